@@ -1,0 +1,88 @@
+# make          build the program and the library; installs nothing
+# make run      build, then start the main job; installs missing Debian packages
+# make test     build, then run the tests; installs missing Debian packages
+# make lint     clang-format, clang-tidy and the compiler's warnings as errors
+
+BUILD ?= build
+CFLAGS ?= -O2 -g
+JOBS ?= $(shell nproc)
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config libncurses-dev libjansson-dev libcsv-dev
+RUN_PACKAGES := $(BUILD_PACKAGES) gnuplot-nox fonts-dejavu-core
+TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux
+
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wundef -Wvla -Wwrite-strings -Wstrict-prototypes \
+	-Wmissing-prototypes
+STRICT := -Wconversion -Wcast-qual -Wold-style-definition -Wpointer-arith -Wdouble-promotion
+LANGUAGE := -std=gnu11 -D_GNU_SOURCE -Iinclude -Isrc -Isim
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(WERROR) -MMD -MP
+LINK = $(CC) $(CFLAGS) $(SANITIZE) $(LDFLAGS)
+SIM_LIBS = $(shell pkg-config --libs ncursesw jansson) -lcsv -lm -pthread
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+LIB_SOURCES := $(wildcard src/*/*.c)
+SIM_SOURCES := $(filter-out sim/cli/main.c,$(wildcard sim/*/*.c))
+TEST_SOURCES := $(wildcard tests/*/test_*.c)
+SUPPORT_SOURCES := $(wildcard tests/support/*.c)
+TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+C_FILES := $(shell find include src sim tests docs -name '*.[ch]')
+
+.PHONY: all run test test-programs lint format clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/mxsim
+
+# A second make, so that pkg-config is asked after the packages have arrived.
+run:
+	@.ci/packages $(RUN_PACKAGES)
+	@$(MAKE) --no-print-directory -j$(JOBS) all
+	$(BUILD)/mxsim --agents 6 --hp 2
+
+# ONLY=word runs the test programs whose path holds that word.
+test:
+	@.ci/packages $(TEST_PACKAGES)
+	@$(MAKE) --no-print-directory -s -j$(JOBS) all test-programs
+	@tests/run $(BUILD) $(CHOSEN_TESTS)
+
+CHOSEN_TESTS = $(foreach test,$(TESTS),$(if $(findstring $(or $(ONLY),test_),$(test)),$(test)))
+test-programs: $(CHOSEN_TESTS)
+
+lint:
+	clang-format --dry-run --Werror $(C_FILES)
+	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all test-programs
+	printf '%s\n' $(filter %.c,$(C_FILES)) | \
+		xargs -P$(JOBS) -I{} clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+$(BUILD)/src/%.o: src/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(STRICT) -fPIC -fvisibility=hidden -c $< -o $@
+
+$(BUILD)/sim/%.o: sim/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(STRICT) -c $< -o $@
+
+$(BUILD)/tests/%.o: tests/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) -Itests -c $< -o $@
+
+$(BUILD)/libmxsim.a: $(call objects,$(LIB_SOURCES))
+$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES))
+$(BUILD)/support.a: $(call objects,$(SUPPORT_SOURCES))
+$(BUILD)/%.a:
+	rm -f $@
+	$(AR) rcs $@ $^
+
+$(BUILD)/mxsim: $(BUILD)/sim/cli/main.o $(BUILD)/sim.a $(BUILD)/libmxsim.a
+	$(LINK) $^ $(SIM_LIBS) -o $@
+
+$(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/sim.a $(BUILD)/libmxsim.a
+	$(LINK) $^ -lcmocka $(SIM_LIBS) -o $@
+
+-include $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

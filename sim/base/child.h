@@ -1,0 +1,21 @@
+/* The one way to fork and reap. A child never outlives its parent, even after kill -9. */
+#ifndef SIM_CHILD_H
+#define SIM_CHILD_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+/*
+ * Like fork(). The child ignores the terminal's Ctrl-C and hang-up, which are its parent's to
+ * handle. It must end with _exit(), or it would flush its parent's files a second time.
+ */
+pid_t child_fork(void);
+
+/* Waits for the child to end. Returns its wait status. */
+int child_wait(pid_t child);
+/* Reaps the child if it has ended, and says so. `status` may be NULL. */
+bool child_ended(pid_t child, int *status);
+/* Kills the child and reaps it. */
+void child_kill(pid_t child);
+
+#endif

@@ -1,0 +1,152 @@
+#include "base/text.h"
+
+#include "base/memory.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+struct short_text exact_text(double number)
+{
+    struct short_text out;
+
+    if (fabs(number) < 1e15 && number == floor(number)) {
+        snprintf(out.text, sizeof out.text, "%lld", (long long)number);
+        return out;
+    }
+    snprintf(out.text, sizeof out.text, "%.15g", number);
+    if (strtod(out.text, NULL) != number)
+        snprintf(out.text, sizeof out.text, "%.17g", number);
+    return out;
+}
+
+struct short_text rounded_text(double number)
+{
+    struct short_text out;
+    double size = fabs(number);
+
+    if (size >= 1e9)
+        snprintf(out.text, sizeof out.text, "%.2e", number);
+    else if (size >= 100 || number == floor(number))
+        snprintf(out.text, sizeof out.text, "%.0f", number);
+    else
+        snprintf(out.text, sizeof out.text, "%.*f", size >= 1 ? 1 : size >= 0.1 ? 2 : 3, number);
+    return out;
+}
+
+/* Reads a number from the front of `text`. Returns what follows it, or NULL. */
+static const char *leading_number(const char *text, double *number)
+{
+    char *end;
+
+    *number = strtod(text, &end);
+    /* strtod also takes spaces, hexadecimal, "inf" and "nan". */
+    bool decimal = (size_t)(end - text) <= strspn(text, "0123456789+-.eE");
+    return end != text && decimal && isfinite(*number) ? end : NULL;
+}
+
+bool parse_number(const char *text, double *number)
+{
+    const char *rest = leading_number(text, number);
+
+    return rest && !*rest;
+}
+
+bool parse_whole(const char *text, uint64_t *number)
+{
+    char *end;
+
+    errno = 0;
+    *number = strtoull(text, &end, 10);
+    return isdigit((unsigned char)*text) && !*end && !errno;
+}
+
+bool parse_duration(const char *text, double *seconds)
+{
+    static const struct {
+        const char *name;
+        double times, over;
+    } units[] = {{"", 1, 1},  {"ns", 1, 1e9}, {"us", 1, 1e6}, {"ms", 1, 1e3},
+                 {"s", 1, 1}, {"m", 60, 1},   {"h", 3600, 1}, {"d", 86400, 1}};
+    const char *unit = leading_number(text, seconds);
+
+    for (size_t i = 0; unit && i < COUNT(units); i++) {
+        if (strcmp(unit, units[i].name) == 0) {
+            *seconds = *seconds * units[i].times / units[i].over;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The length of the printable UTF-8 character at `at`, or 0. */
+static size_t printable_length(const unsigned char *at)
+{
+    if (*at < 0x80)
+        return *at >= ' ' && *at != 0x7f;
+
+    size_t length = *at >= 0xf0 ? 4 : *at >= 0xe0 ? 3 : 2;
+    unsigned code = *at & (0x7fU >> length);
+    if (*at < 0xc2 || *at > 0xf4)
+        return 0;
+    for (size_t i = 1; i < length; i++) {
+        if ((at[i] & 0xc0) != 0x80)
+            return 0;
+        code = code << 6 | (at[i] & 0x3fU);
+    }
+    unsigned least = length == 2 ? 0xa0 : length == 3 ? 0x800 : 0x10000;
+    bool surrogate = code >= 0xd800 && code <= 0xdfff;
+    return code >= least && code <= 0x10ffff && !surrogate ? length : 0;
+}
+
+char *text_clean(char *text)
+{
+    for (char *at = text; *at;) {
+        size_t length = printable_length((const unsigned char *)at);
+        if (length)
+            at += length;
+        else
+            *at++ = '?';
+    }
+    return text;
+}
+
+void text_append(char *text, size_t size, const char *format, ...)
+{
+    size_t used = strlen(text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text + used, size - used, format, arguments);
+    va_end(arguments);
+}
+
+void nearest_offer(struct nearest *nearest, const char *name)
+{
+    size_t row[64]; /* one row of the edit distance table */
+    size_t length = strlen(name);
+    size_t typed = strlen(nearest->word);
+
+    if (length >= COUNT(row))
+        return;
+    for (size_t j = 0; j <= length; j++)
+        row[j] = j;
+    for (size_t i = 0; i < typed; i++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= length; j++) {
+            size_t replaced = diagonal + (tolower((unsigned char)nearest->word[i]) != name[j - 1]);
+            diagonal = row[j];
+            row[j] = MIN(replaced, MIN(row[j], row[j - 1]) + 1);
+        }
+    }
+    size_t distance = typed >= 3 && strncmp(name, nearest->word, typed) == 0 ? 1 : row[length];
+    if (distance <= (typed + 2) / 3 && (!nearest->best || distance < nearest->distance)) {
+        nearest->best = name;
+        nearest->distance = distance;
+    }
+}

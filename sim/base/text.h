@@ -1,0 +1,40 @@
+/* Numbers to text and back, and users' text made safe. Independent of the locale. */
+#ifndef SIM_TEXT_H
+#define SIM_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Returned by value, so that a call can sit in a printf: exact_text(x).text */
+struct short_text {
+    char text[40];
+};
+
+/* Text that reads back as the very same number. */
+struct short_text exact_text(double number);
+/* About three digits, for people: 0, 0.042, 4.1, 17.3, 1204. */
+struct short_text rounded_text(double number);
+
+/* Each takes the whole text or returns false. Numbers are finite and decimal. */
+bool parse_number(const char *text, double *number);
+bool parse_whole(const char *text, uint64_t *number);
+/* A number with a unit (ns, us, ms, s, m, h, d); with none, seconds. */
+bool parse_duration(const char *text, double *seconds);
+
+/* Overwrites control characters and broken UTF-8 with '?', in place. Returns `text`. */
+char *text_clean(char *text);
+
+/* Adds to the string in `text`, cutting what does not fit in `size` bytes. */
+void text_append(char *text, size_t size, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Finds what a mistyped word meant: set `word`, offer every name, then read `best`. */
+struct nearest {
+    const char *word;
+    const char *best; /* NULL while nothing is close */
+    size_t distance;
+};
+void nearest_offer(struct nearest *nearest, const char *name);
+
+#endif

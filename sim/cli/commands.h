@@ -1,0 +1,8 @@
+/* The subcommands. Each is one file, and one line in the table in main.c. */
+#ifndef SIM_COMMANDS_H
+#define SIM_COMMANDS_H
+
+/* argv[0] is the subcommand's name. Each returns the exit status. */
+int command_run(int argc, char **argv);
+
+#endif

@@ -1,0 +1,82 @@
+/*
+ * The one way to parse flags. A command binds each flag to a variable, which keeps its value if
+ * the flag is not given. The same bindings write --help and the error messages.
+ */
+#ifndef SIM_FLAGS_H
+#define SIM_FLAGS_H
+
+#include "base/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum flag_kind {
+    FLAG_SWITCH,
+    FLAG_INT,
+    FLAG_COUNT,
+    FLAG_NUMBER,
+    FLAG_DURATION,
+    FLAG_TEXT,
+    FLAG_CHOICE,
+};
+
+struct flag {
+    char name[24];     /* without the dashes */
+    const char *value; /* what --help calls the value, after a space; "" for a switch */
+    const char *help;  /* one line, the default in brackets at its end */
+    const char *group; /* a heading to put above this flag in --help, or NULL */
+    enum flag_kind kind;
+    union {
+        bool *on;
+        int *whole; /* also the index of a choice */
+        uint64_t *count;
+        double *number; /* also seconds */
+        const char **text;
+    } to;
+    double least, most;
+    const char *const *choices; /* ends with NULL */
+    bool given;
+};
+
+enum {
+    FLAGS_MOST = 64
+};
+
+struct flags {
+    const char *command;  /* "mxsim plot" */
+    const char *usage;    /* what follows the command: "[DIR] [FLAGS]" */
+    const char *about;    /* a few lines, each ending in a newline */
+    const char *examples; /* likewise */
+    int most_operands;
+    bool operands_end_flags; /* the first operand starts another command line */
+
+    struct flag list[FLAGS_MOST];
+    size_t count;
+    const char *next_group;
+
+    char **operands; /* after parsing; ends with NULL */
+    int operand_count;
+};
+
+/* `name` may carry the value's name after a space: "agents N". */
+void flag_switch(struct flags *flags, const char *name, bool *to, const char *help);
+void flag_int(struct flags *flags, const char *name, int *to, int least, int most,
+              const char *help);
+void flag_count(struct flags *flags, const char *name, uint64_t *to, const char *help);
+void flag_number(struct flags *flags, const char *name, double *to, double least, double most,
+                 const char *help);
+void flag_duration(struct flags *flags, const char *name, double *to, double least, double most,
+                   const char *help);
+void flag_text(struct flags *flags, const char *name, const char **to, const char *help);
+void flag_choice(struct flags *flags, const char *name, int *to, const char *const *choices,
+                 const char *help);
+/* Puts a heading above the next flag. */
+void flag_group(struct flags *flags, const char *heading);
+
+/* argv[0] is the command's name. On --help, prints the help and exits. */
+bool flags_parse(struct flags *flags, int argc, char **argv, struct error *error);
+bool flag_given(const struct flags *flags, const char *name);
+/* Does what `--name text` would. */
+bool flag_set(struct flags *flags, const char *name, const char *text, struct error *error);
+
+#endif

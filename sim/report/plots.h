@@ -1,0 +1,19 @@
+/* Plots of a saved run, made from the files in its folder alone. */
+#ifndef SIM_PLOTS_H
+#define SIM_PLOTS_H
+
+#include "base/error.h"
+
+/* Writes the *.gp scripts and the reduced data that they read. Needs no gnuplot. */
+bool plots_prepare(const char *folder, struct error *error);
+
+enum plots_result {
+    PLOTS_DRAWN,
+    PLOTS_NO_GNUPLOT, /* `error` says how to get it */
+    PLOTS_FAILED,
+};
+
+/* Draws every plot of a prepared folder as PNG, printing nothing. */
+enum plots_result plots_draw_png(const char *folder, struct error *error);
+
+#endif

@@ -1,0 +1,36 @@
+/* One access: what was asked for, and what came of it. Times are in ticks. */
+#ifndef SIM_ACCESS_H
+#define SIM_ACCESS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct access {
+    uint64_t id; /* counts from 0, in order of arrival */
+    double arrival;
+    double service;
+    int priority; /* its class; 0 is the highest */
+};
+
+enum outcome {
+    OUTCOME_SERVED,
+    OUTCOME_REJECTED,
+    OUTCOME_GAVE_UP,
+    OUTCOME_DIED,
+    OUTCOME_UNFINISHED, /* the run was stopped first */
+};
+
+struct record {
+    struct access access;
+    double start, finish; /* NAN if it never did */
+    int agent;            /* -1 if it never started */
+    enum outcome outcome;
+};
+
+/* The word in accesses.csv. */
+const char *outcome_name(enum outcome outcome);
+
+/* "high" for the first of several classes, "low" for the last, and its number for any other. */
+const char *class_name(int priority, int classes);
+
+#endif
