@@ -72,8 +72,18 @@ $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) -Itests -c $< -o $@
 
+# The gnuplot scripts become a table of byte arrays in the program.
+$(BUILD)/plot_scripts.o: $(wildcard plots/*.gp) sim/report/gnuplot.h
+	@mkdir -p $(@D)
+	{ echo '#include "report/gnuplot.h"'; echo 'const struct plot_script plot_scripts[] = {'; \
+	for script in $(filter %.gp,$^); do \
+		echo "{\"$$(basename $$script .gp)\", (const unsigned char[]){"; \
+		od -An -v -tu1 $$script | sed 's/[0-9][0-9]*/&,/g'; echo '0}},'; \
+	done; echo '{0}};'; } >$(@:.o=.c)
+	$(COMPILE) -c $(@:.o=.c) -o $@
+
 $(BUILD)/libmxsim.a: $(call objects,$(LIB_SOURCES))
-$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES))
+$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES)) $(BUILD)/plot_scripts.o
 $(BUILD)/support.a: $(call objects,$(SUPPORT_SOURCES))
 $(BUILD)/%.a:
 	rm -f $@

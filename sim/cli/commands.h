@@ -4,5 +4,6 @@
 
 /* argv[0] is the subcommand's name. Each returns the exit status. */
 int command_run(int argc, char **argv);
+int command_plot(int argc, char **argv);
 
 #endif

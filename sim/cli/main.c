@@ -12,6 +12,7 @@ static const struct command {
     int (*run)(int argc, char **argv);
 } commands[] = {
     {"run", command_run},
+    {"plot", command_plot},
 };
 
 static int dispatch(int argc, char **argv)

@@ -3,6 +3,14 @@
 #define SIM_PLOTS_H
 
 #include "base/error.h"
+#include "report/gnuplot.h"
+
+enum {
+    PLOTS_COUNT = 4
+};
+
+/* Each plot's files are named after it. */
+extern const char *const plots_names[PLOTS_COUNT];
 
 /* Writes the *.gp scripts and the reduced data that they read. Needs no gnuplot. */
 bool plots_prepare(const char *folder, struct error *error);
@@ -15,5 +23,8 @@ enum plots_result {
 
 /* Draws every plot of a prepared folder as PNG, printing nothing. */
 enum plots_result plots_draw_png(const char *folder, struct error *error);
+
+/* Prepares the folder afresh and draws every plot. Text is printed, and touches no file. */
+bool plots_redraw(const char *folder, struct canvas canvas, struct error *error);
 
 #endif

@@ -1,0 +1,106 @@
+# ---- The style that all plots share ----
+# Given: format, picture (the file's name; '' for standard output), data and about.
+# A script sets heading, note and height, does `eval open_page`, and places each panel with
+# `eval panel(top, bottom)`. Lengths run from the top left corner. They are characters in text,
+# and otherwise thousandths of the page's width.
+
+text = format eq 'text'
+width = text ? text_columns : 1000
+left = text ? 11 : 130
+right = text ? width - 4 : 965
+
+least(a, b) = a < b ? a : b
+most(a, b) = a > b ? a : b
+X(x) = text ? (x + 0.01) / (width - 1.) : x / 1000.
+Y(y) = text ? 1 - (y - 0.01) / (height - 1.) : 1 - y / (1. * height)
+
+# The first of 1, 2, 5, 10, 20... that is no less than x.
+decade(x) = 10. ** floor(log10(x))
+round_up(x) = decade(x) * (x <= decade(x) ? 1 : x <= 2 * decade(x) ? 2 : x <= 5 * decade(x) ? 5 : 10)
+# The top of an axis that must reach x, in about four round steps.
+axis_step(x) = round_up(x / 4.)
+axis_top(x) = axis_step(x) * ceil(x / axis_step(x) - 1e-9)
+ticks(x) = sprintf(x >= 1000 ? '%.0f tick%s' : '%.3g tick%s', x, x == 1 ? '' : 's')
+
+# Colours that the colour-blind can tell apart (after Okabe and Ito, and Tol).
+array palette[8] = [0xD55E00, 0xE69F00, 0x009E73, 0xCC79A7, 0x56B4E9, 0x332288, 0x888888, 0x0072B2]
+ink = 0x222222
+faint = 0x666666
+rule = 0xE2E2E2
+
+# Classes count from 1, and need the array class_name. High and low always look the same.
+class_look(c) = c == |class_name| ? 8 : c
+class_colour(c) = palette[class_look(c)]
+class_mark(c) = 'H123456L'[class_look(c):class_look(c)]
+class_title(c) = strlen(class_name[c]) == 1 ? 'class ' . class_name[c] : class_name[c]
+
+set encoding utf8
+set style line 101 linecolor rgb rule linewidth 1
+if (text) {
+    set border 3 back
+    set tics nomirror scale 0
+} else {
+    set border 3 back linecolor rgb faint
+    set tics nomirror out scale 0.5 textcolor rgb ink font ',9'
+    set grid xtics ytics back linestyle 101
+}
+set format '%.10g'
+unset key
+
+terminal(height) = text ? sprintf('dumb nofeed noenhanced size %d, %d', width, height) \
+    : format eq 'png' ? sprintf('pngcairo size 1600, %d fontscale 1.6 linewidth 1.6', 1.6 * height) \
+    : format eq 'svg' ? sprintf('svg size 1000, %d dynamic fontscale 1.33', height) \
+    : sprintf('pdfcairo size 10in, %fin fontscale 0.72 linewidth 0.72', height / 100.)
+
+open_page = "eval 'set terminal ' . terminal(height) \
+        . (text ? '' : ' noenhanced font \"DejaVu Sans,10\" background \"white\"'); \
+    eval picture eq '' ? 'set output' : 'set output picture . \".\" . format'; \
+    set multiplot; \
+    set label heading at screen X(text ? 0 : 24), Y(text ? 0 : 28) font 'DejaVu Sans Bold,14' \
+        textcolor rgb ink; \
+    set label about at screen X(text ? 0 : 24), Y(text ? 1 : 54) textcolor rgb faint; \
+    set label note at screen X(text ? 0 : 24), Y(text ? 2 : 74) textcolor rgb faint"
+close_page = "unset multiplot; unset output"
+
+# Labels and objects are drawn with the next panel, so clear them after it.
+next_panel = "unset label; unset object; unset arrow"
+panel(top, bottom) = sprintf('set lmargin at screen %f; set rmargin at screen %f; \
+    set tmargin at screen %f; set bmargin at screen %f', X(left), X(right), Y(top), Y(bottom))
+
+# ---- For plots of a run, which are given class_name, begin, end and time_label ----
+
+time_axis = "span = end > begin ? 1. * end - begin : 1.; \
+    set xrange [begin : begin + span * (1 + 1e-9)]; \
+    set xtics round_up(span / (text ? (right - left) / (4. + strlen(ticks(span)) - 5) : 10))"
+under_time_axis = "set format x '%.10g'; \
+    set label time_label at screen X((left + right) / 2), Y(height - (text ? 1 : 20)) center \
+        textcolor rgb ink"
+
+class_marks = "marks = ''; do for [c = 1:|class_name|] { \
+    marks = marks . (strlen(class_name[c]) > 1 ? class_mark(c) . ' ' . class_name[c] . ', ' : \
+                     c == 2 ? (|class_name| > 3 ? 'digits' : '1') . ' between, ' : '') }"
+
+kind_title(k) = k == 1 ? (summed ? "agents' queues, added up by class" : "agents' queues") \
+    : k == 2 ? 'overflow queue' : 'outside'
+
+# The kinds of queue that the policy has are first_kind to last_kind; kind_top is each one's most.
+find_kinds = "first_kind = 3; last_kind = 1; array kind_top[3] = [0, 0, 0]; \
+    do for [q = 1:|queue_kind|] { k = queue_kind[q]; \
+        first_kind = least(first_kind, k); last_kind = most(last_kind, k); \
+        kind_top[k] = most(kind_top[k], queue_top[q]) }; \
+    kinds = last_kind - first_kind + 1"
+
+# Queues in text: a panel for each kind, and a character for each class.
+text_queues = "rows = (text_rows - 5) / kinds; height = kinds * rows + 5; \
+    eval open_page; eval time_axis; \
+    do for [k = first_kind:last_kind] { \
+        top = 4 + (k - first_kind) * rows; \
+        eval panel(top, top + rows - 2); \
+        set label kind_title(k) at screen X(left + 1), Y(top - 1); \
+        highest = kind_top[k] > 0 ? axis_top(kind_top[k]) : 1; \
+        set yrange [0:highest]; set ytics highest; set format x ''; \
+        if (k == last_kind) { eval under_time_axis }; \
+        plot for [q = |queue_kind|:1:-1] data index q - 1 \
+            using 1:(queue_kind[q] == k && $2 > 0 ? $2 : NaN):(class_mark(queue_class[q])) \
+            with labels, -1; \
+        eval next_panel }"

@@ -1,0 +1,145 @@
+#include "base/memory.h"
+#include "cli/commands.h"
+#include "cli/flags.h"
+#include "report/plots.h"
+
+#include <glob.h>
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool earlier(struct timespec a, struct timespec b)
+{
+    return a.tv_sec != b.tv_sec ? a.tv_sec < b.tv_sec : a.tv_nsec < b.tv_nsec;
+}
+
+/* A run that is still going has no summary yet, and is passed over. */
+static char *latest_folder(struct error *error)
+{
+    glob_t found = {0};
+    struct timespec latest = {0};
+    const char *best = NULL;
+    char *folder = NULL;
+
+    glob("mxsim-runs/*/summary.json", 0, NULL, &found);
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        struct stat about;
+        if (stat(found.gl_pathv[i], &about) == 0 && (!best || !earlier(about.st_mtim, latest))) {
+            best = found.gl_pathv[i];
+            latest = about.st_mtim;
+        }
+    }
+    if (best)
+        folder = memory_format("%.*s", (int)(strrchr(best, '/') - best), best);
+    else
+        error_set(error, EXIT_USAGE,
+                  "there is no saved run under mxsim-runs/; name a folder (mxsim plot DIR), or "
+                  "make a run first (mxsim --agents 6 --hp 2)");
+    globfree(&found);
+    return folder;
+}
+
+static char *named_folder(const char *name, struct error *error)
+{
+    size_t length = strlen(name);
+
+    if (length == 0) {
+        error_set(error, EXIT_USAGE, "DIR is empty; name a run's folder, or leave it out");
+        return NULL;
+    }
+    while (length > 1 && name[length - 1] == '/')
+        length--;
+    return memory_format("%.*s", (int)length, name);
+}
+
+/* The variable if it is set, else what the terminal says, else the usual size. */
+static int extent(const char *variable, int measured, int usual, int least, int most)
+{
+    const char *text = getenv(variable);
+    uint64_t size;
+
+    if (!text || !parse_whole(text, &size) || size == 0)
+        size = (uint64_t)(measured ? measured : usual);
+    return MAX((int)MIN(size, (uint64_t)most), least);
+}
+
+static struct canvas canvas_for(enum plot_format format)
+{
+    struct winsize window = {0};
+
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0)
+        ioctl(STDERR_FILENO, TIOCGWINSZ, &window); /* as when piped to a pager */
+    return (struct canvas){format, extent("COLUMNS", window.ws_col, 80, 60, 240),
+                           extent("LINES", window.ws_row, 24, 24, 50) - 1};
+}
+
+/* JSON holds any path that is UTF-8. */
+static json_t *json_path(char *path)
+{
+    json_t *exact = json_string(path);
+
+    return exact ? exact : json_string(text_clean(path));
+}
+
+static void print_files(char *folder, enum plot_format format, bool json)
+{
+    json_t *files = json_array();
+
+    for (int i = 0; i < PLOTS_COUNT; i++) {
+        char *path = memory_format("%s/%s.%s", folder, plots_names[i], plot_formats[format]);
+        if (json)
+            json_array_append_new(files, json_path(path));
+        else
+            puts(text_clean(path));
+        free(path);
+    }
+
+    json_t *root =
+        json_pack("{si so so}", "format", 1, "folder", json_path(folder), "files", files);
+    if (json) {
+        json_dumpf(root, stdout, JSON_INDENT(2));
+        putchar('\n');
+    }
+    json_decref(root);
+}
+
+int command_plot(int argc, char **argv)
+{
+    struct flags flags = {
+        .command = "mxsim plot",
+        .usage = "[DIR] [FLAGS]",
+        .about = "Draws a saved run: queue sizes, their averages, waits by class and a timeline.\n"
+                 "Without DIR, it draws the latest run under mxsim-runs/.\n",
+        .examples = "mxsim plot\n"
+                    "mxsim plot results --format pdf\n"
+                    "mxsim plot --format text\n",
+        .most_operands = 1,
+    };
+    int choice = PLOT_PNG;
+    bool json = false;
+    struct error error;
+
+    flag_choice(&flags, "format FORMAT", &choice, plot_formats,
+                "files in the folder, or text on standard output [png]");
+    flag_switch(&flags, "json", &json, "list the files made as JSON");
+    if (!flags_parse(&flags, argc, argv, &error))
+        return (int)error_print(&error);
+
+    const enum plot_format format = (enum plot_format)choice;
+    if (json && format == PLOT_TEXT) {
+        notice("--json lists the files made, and --format text makes none; leave one of them out");
+        return EXIT_USAGE;
+    }
+
+    char *folder =
+        flags.operand_count ? named_folder(flags.operands[0], &error) : latest_folder(&error);
+    bool ok = folder && plots_redraw(folder, canvas_for(format), &error);
+    if (ok && format != PLOT_TEXT)
+        print_files(folder, format, json);
+    free(folder);
+    return ok ? EXIT_FINE : (int)error_print(&error);
+}
