@@ -10,7 +10,7 @@
 enum {
     GAP = 1,
     LEAST_WORK = 10,
-    ARROW = 2, /* from a queue to its agent */
+    ARROW = 1, /* from a queue to its agent */
 };
 
 static int spare_width(const struct columns *columns, int width)
@@ -58,7 +58,7 @@ struct columns agent_columns(const struct view *view, int width)
     widths[COLUMN_PID] = 8;
     widths[COLUMN_WORK] = pool ? 2 * LEAST_WORK : LEAST_WORK;
     widths[COLUMN_HELD] = pool || width >= 100 ? 6 : 0;
-    widths[COLUMN_USE] = 4;
+    widths[COLUMN_USE] = 5;
     widths[COLUMN_USE_BAR] = width >= 130 ? width / 10 : 0;
     if (room != 0) {
         widths[COLUMN_QUEUE] = ARROW + queue_width(1, columns.id_width);
@@ -92,8 +92,8 @@ void agent_draw_heads(struct pen pen, const struct view *view, const struct colu
         [COLUMN_PID] = "    pid",
         [COLUMN_WORK] = view->source == VIEW_POOL ? "command" : "progress",
         [COLUMN_HELD] = "  held",
-        [COLUMN_USE] = "used",
-        [COLUMN_QUEUE] = "  queue",
+        [COLUMN_USE] = " used",
+        [COLUMN_QUEUE] = " queue",
         [COLUMN_AVERAGE] = " avg",
     };
     struct pen cells[COLUMNS];
@@ -146,13 +146,16 @@ void agent_draw(struct pen pen, const struct view *view, const struct columns *c
     draw_state(&cells[COLUMN_STATE], agent);
     if (agent->state >= VIEW_BUSY)
         draw_holder(cells, view, agent, columns->id_width);
-    pen_print(&cells[COLUMN_USE], ROLE_FAINT, "%3.0f%%", agent->utilisation * 100);
+    pen_print(&cells[COLUMN_USE], ROLE_FAINT, "%4.0f%%", agent->utilisation * 100);
     pen_bar(&cells[COLUMN_USE_BAR], ROLE_FAINT, agent->utilisation);
 
-    pen_print(&cells[COLUMN_QUEUE], ROLE_FAINT, " %s",
+    pen_print(&cells[COLUMN_QUEUE], ROLE_FAINT, "%s",
               glyph_text(queue->length ? GLYPH_LEFT : GLYPH_SPACE));
     queue_draw(&cells[COLUMN_QUEUE], queue, series_role(agent->priority), columns->id_width);
     pen_print(&cells[COLUMN_COUNT], queue_count_role(queue), "%*s", columns->widths[COLUMN_COUNT],
               queue_count_text(queue).text);
-    pen_print(&cells[COLUMN_AVERAGE], ROLE_FAINT, "%4.*f", queue->average < 99, queue->average);
+    if (queue->average < 9999)
+        pen_print(&cells[COLUMN_AVERAGE], ROLE_FAINT, "%4.*f", queue->average < 99, queue->average);
+    else
+        pen_print(&cells[COLUMN_AVERAGE], ROLE_FAINT, "%3.0fk", queue->average / 1000);
 }

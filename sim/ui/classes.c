@@ -69,19 +69,19 @@ static void draw_backlog(struct pen pen, const struct view_class *class, enum ro
         places.end = MAX(pen.x, pen.end - OUTSIDE_WIDTH * (1 + wide));
         queue_draw(&places, overflow, role, id_width);
         pen.x = places.x;
-        pen_print(&pen, queue_count_role(overflow), " %s  ", queue_count_text(overflow).text);
+        pen_print(&pen, queue_count_role(overflow), " %s ", queue_count_text(overflow).text);
         if (wide)
             pen_fact(&pen, "avg", ROLE_FAINT, "%.1f", overflow->average);
     }
     if (outside->room == 0) {
-        pen_print(&pen, ROLE_FAINT, "rejects when full");
+        pen_print(&pen, ROLE_FAINT, " rejects when full");
         return;
     }
-    pen_print(&pen, ROLE_FAINT, "%s outside ",
+    pen_print(&pen, ROLE_FAINT, " %s outside ",
               glyph_text(outside->length ? GLYPH_LEFT : GLYPH_SPACE));
     pen_print(&pen, outside->length ? ROLE_WARNING : ROLE_FAINT, "%d ", outside->length);
     if (wide)
-        pen_fact(&pen, " avg", ROLE_FAINT, "%.1f", outside->average);
+        pen_fact(&pen, "avg", ROLE_FAINT, "%.1f", outside->average);
     queue_draw(&pen, outside, role, id_width);
 }
 

@@ -64,7 +64,7 @@ static void draw_title(struct pen pen, const struct view *view)
     } else {
         draw_phase(&pen, view);
     }
-    pen_field(&pen, 2);
+    pen_field(&pen, 1);
     if (view->lost_updates)
         pen_fact(&pen, "lost updates", ROLE_BAD, "%" PRIu64, view->lost_updates);
     pen_fact(&pen, "policy", ROLE_STRONG, "%s", view->policy);

@@ -81,7 +81,7 @@ static int draw_terms(struct area area, int row, const struct view *view)
         if (*meaning)
             row = help_define(area, row, terms[i].name, meaning);
     }
-    text_append(marks, sizeof marks, "%s an access starts, + it joins a queue, ! it is lost.",
+    text_append(marks, sizeof marks, "%s starts, + waits, ! is rejected, gives up or dies.",
                 glyph_text(GLYPH_RIGHT));
     return help_define(area, row, "log", marks);
 }

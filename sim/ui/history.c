@@ -28,6 +28,13 @@ static int largest(const int *samples, int from, int to)
     return most;
 }
 
+static int peak_of(const struct view *view, const struct view_class *class)
+{
+    int sampled = largest(class->history, 0, view->history_count);
+
+    return MAX(sampled, class->waiting);
+}
+
 /* Each column shows the largest of its samples, so that no peak is lost. */
 static void draw_columns(struct area area, const int *samples, int count, int peak, enum role role)
 {
@@ -55,10 +62,10 @@ static void draw_chart(struct area area, const struct view *view, int priority, 
     struct area axis = area_take_left(&area, digits + 1);
     struct pen label = pen_at(area_take_top(&area, 1), 0);
 
-    pen_print(&label, series_role(priority), "%s  ",
+    pen_print(&label, series_role(priority), "%s ",
               area.width >= 24 ? class_title(class).text : class->name);
     pen_fact(&label, "now", ROLE_STRONG, "%d", class->waiting);
-    pen_fact(&label, "peak", ROLE_PLAIN, "%d", largest(class->history, 0, view->history_count));
+    pen_fact(&label, "peak", ROLE_PLAIN, "%d", peak_of(view, class));
 
     area_take_top(&axis, 1);
     for (int row = 0; row < axis.height; row++) {
@@ -86,7 +93,7 @@ void history_draw(struct area area, const struct view *view)
              view->source == VIEW_POOL ? "" : " ticks");
 
     for (int i = 0; i < view->class_count; i++)
-        peak = MAX(peak, largest(view->classes[i].history, 0, view->history_count));
+        peak = MAX(peak, peak_of(view, &view->classes[i]));
     for (int i = 0; i < view->class_count; i++) {
         struct area chart = {
             .height = area.height / bands,

@@ -17,7 +17,7 @@ static const struct binding {
     {"s.", DASHBOARD_STEP, true, "s", "step", "s or .", "Step to the next event, and pause."},
     {"+=", DASHBOARD_FASTER, true, "+/-", "speed", "+", "Run faster."},
     {"-_", DASHBOARD_SLOWER, true, NULL, NULL, "-", "Run slower."},
-    {"h", DASHBOARD_ADD_HIGH, true, "h/l", "add high/low", "h", "Add a high-priority access now."},
+    {"h", DASHBOARD_ADD_HIGH, true, "h/l", "add", "h", "Add a high-priority access now."},
     {"l", DASHBOARD_ADD_LOW, true, NULL, NULL, "l", "Add a low-priority access now."},
     {"k", DASHBOARD_KILL, true, "k", "kill", "k", "Kill a process that holds an agent."},
     {"p", DASHBOARD_PLOT, true, "p", "plot", "p", "Plot the run so far, into its folder."},

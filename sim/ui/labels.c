@@ -48,7 +48,6 @@ struct pen heading_draw(struct pen pen, enum role role, const char *title)
 
     pen_repeat(&rule, ROLE_FAINT, GLYPH_RULE, pen_room(&rule));
     pen_field(&pen, 1);
-    pen_print(&pen, role, " %s", title);
-    pen_repeat(&pen, ROLE_PLAIN, GLYPH_SPACE, 2);
+    pen_print(&pen, role, " %s ", title);
     return pen;
 }

@@ -36,11 +36,11 @@ enum column {
     COLUMN_PID,
     COLUMN_WORK, /* progress; in a pool, the command */
     COLUMN_HELD,
-    COLUMN_USE,
-    COLUMN_USE_BAR,
     COLUMN_QUEUE,
     COLUMN_COUNT,
     COLUMN_AVERAGE,
+    COLUMN_USE,
+    COLUMN_USE_BAR,
     COLUMNS,
 };
 

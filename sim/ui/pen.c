@@ -49,7 +49,7 @@ static const struct {
     [GLYPH_BAR] = {"━", "="},
     [GLYPH_BAR_TIP] = {"╸", ">"},
     [GLYPH_TRACK] = {"│", "|"},
-    [GLYPH_THUMB] = {"█", "#"},
+    [GLYPH_THUMB] = {"┃", "#"},
     [GLYPH_AXIS] = {"┤", "|"},
     [GLYPH_LEFT] = {"◂", "<"},
     [GLYPH_RIGHT] = {"▸", ">"},
@@ -229,11 +229,11 @@ void pen_fact(struct pen *pen, const char *label, enum role role, const char *fo
     vsnprintf(value.text, sizeof value.text, format, arguments);
     va_end(arguments);
 
-    if ((int)(strlen(label) + 1 + strlen(value.text)) > pen_room(pen))
+    if ((int)(strlen(label) + 2 + strlen(value.text)) > pen_room(pen))
         pen->end = pen->x;
-    pen_print(pen, ROLE_FAINT, "%s ", label);
+    pen_print(pen, ROLE_FAINT, " %s ", label);
     pen_print(pen, role, "%s", value.text);
-    pen_repeat(pen, ROLE_PLAIN, GLYPH_SPACE, 2);
+    pen_repeat(pen, ROLE_PLAIN, GLYPH_SPACE, 1);
 }
 
 void pen_bar(struct pen *pen, enum role role, double share)

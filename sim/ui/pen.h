@@ -70,7 +70,7 @@ struct pen pen_field(struct pen *pen, int width);
 /* The text is UTF-8. If it does not fit, it ends in a mark. */
 void pen_print(struct pen *pen, enum role role, const char *format, ...) PRINTF_LIKE(3, 4);
 void pen_repeat(struct pen *pen, enum role role, enum glyph glyph, int count);
-/* Writes "label value" in ASCII and a gap; or, rather than cut a number, nothing from here on. */
+/* Writes " label value " in ASCII; or, rather than cut a number, nothing from here on. */
 void pen_fact(struct pen *pen, const char *label, enum role role, const char *format, ...)
     PRINTF_LIKE(4, 5);
 /* Fills the rest of the pen's room with a bar; `share` is from 0 to 1. */

@@ -10,6 +10,14 @@ int queue_width(int places, int id_width)
     return places * (id_width + 1) + 1;
 }
 
+static void draw_rest(struct pen *place, int count)
+{
+    if (digit_count((uint64_t)count) < pen_room(place))
+        pen_print(place, ROLE_PLAIN, "+%d", count);
+    else /* a cut number would mislead */
+        pen_print(place, ROLE_PLAIN, "more");
+}
+
 void queue_draw(struct pen *pen, const struct view_line *line, enum role role, int id_width)
 {
     bool limited = line->room != VIEW_NO_LIMIT;
@@ -24,7 +32,7 @@ void queue_draw(struct pen *pen, const struct view_line *line, enum role role, i
         if (i >= line->length)
             pen_print(&place, ROLE_FAINT, " %s", glyph_text(GLYPH_DOT));
         else if (i == places - 1 && line->length > places)
-            pen_print(&place, ROLE_PLAIN, "+%d", line->length - i);
+            draw_rest(&place, line->length - i);
         else
             pen_print(&place, role, "#%" PRIu64, line->ids[i]);
     }

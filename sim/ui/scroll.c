@@ -52,7 +52,7 @@ void scroll_draw_bar(const struct scroll *scroll, struct area area)
     for (int row = 0; row < area.height; row++) {
         struct pen pen = pen_at(area, row);
         bool thumb = row >= start && row < start + length;
-        pen_repeat(&pen, ROLE_FAINT, thumb ? GLYPH_THUMB : GLYPH_TRACK, 1);
+        pen_repeat(&pen, thumb ? ROLE_STRONG : ROLE_FAINT, thumb ? GLYPH_THUMB : GLYPH_TRACK, 1);
     }
 }
 

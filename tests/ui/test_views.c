@@ -141,8 +141,8 @@ TEST(every_state_and_queue_is_shown)
     assert_matches(screen, "0 +busy +#0 +high +4000 +(━)+(╸)?(·)+ .*\\[#20 +· +] 1/2");
     assert_matches(screen, "2 +borrowed +#2 +high");
     assert_matches(screen, "3 +key wait +#3 +low");
-    assert_matches(screen, "4 +asleep +0%");
-    assert_matches(screen, "5 +inactive +0%");
+    assert_matches(screen, "4 +asleep [^0-9]*#20");
+    assert_matches(screen, "5 +inactive [^0-9]*#20");
     assert_matches(screen, "overflow \\[#40 +#41 +#42 +#43 +#44 +] 5/5 .*outside 30 +#50 .*\\+2");
     assert_matches(screen, "#70 high: every agent.*\n.*joins the overflow queue");
 }
