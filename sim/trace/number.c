@@ -3,21 +3,18 @@
 #include "base/memory.h"
 #include "base/text.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
 enum {
     NUMBER_BYTES_MOST = 400,
-    EXACT_DIGITS = 15, /* so many digits are always exact in a double */
+    WHOLE_DIGITS = 19, /* so many always fit in 64 bits */
 };
 
 static size_t count_digits(const char *text)
 {
-    size_t count = 0;
-
-    while (text[count] >= '0' && text[count] <= '9')
-        count++;
-    return count;
+    return strspn(text, "0123456789");
 }
 
 static bool is_mark(char letter)
@@ -60,26 +57,52 @@ static const char *copy_groups(struct number *number, const char *at, char **out
     return end;
 }
 
-/* Short numbers skip strtod: the digits and the power of ten are exact, so one division rounds. */
-static bool convert(const char *plain, double *value)
+/* The nearest double to the quotient. Both numbers are above 0. */
+static double divide(uint64_t numerator, uint64_t denominator)
 {
-    const size_t whole = count_digits(plain);
-    const bool pointed = plain[whole] == '.';
-    const size_t digits = whole + (pointed ? count_digits(plain + whole + 1) : 0);
-    uint64_t numerator = 0;
-    uint64_t denominator = 1;
+    /* Scaled so, the quotient has 63 or 64 bits, and its last can stand for any remainder. */
+    const int shift = 63 + __builtin_clzll(numerator) - __builtin_clzll(denominator);
+    const unsigned __int128 scaled = (unsigned __int128)numerator << shift;
+    const uint64_t quotient = (uint64_t)(scaled / denominator);
+    const bool remainder = (unsigned __int128)quotient * denominator != scaled;
 
-    if (!digits || digits > EXACT_DIGITS || plain[digits + pointed])
-        return parse_number(plain, value);
-    for (size_t i = 0; i < digits; i++) {
-        numerator = 10 * numerator + (uint64_t)(plain[i + (i >= whole)] - '0');
-        denominator *= i >= whole ? 10 : 1;
-    }
-    *value = (double)numerator / (double)denominator;
-    return true;
+    return ldexp((double)(quotient | remainder), -shift);
 }
 
-bool number_read(struct number *number, const char *text)
+/* Adds the digits at `at` to the end of `sum`. Returns what follows them. */
+static const char *add_digits(const char *at, uint64_t *sum)
+{
+    uint64_t total = *sum;
+
+    for (; *at >= '0' && *at <= '9'; at++)
+        total = 10 * total + (uint64_t)(*at - '0');
+    *sum = total;
+    return at;
+}
+
+/* Nearly every number is digits and at most one mark. Those skip strtod, which is slow. */
+static bool read_simple(struct number *number, const char *text)
+{
+    uint64_t numerator = 0;
+    uint64_t denominator = 1;
+    const char *const mark = add_digits(text, &numerator);
+    const char *const fraction = mark + is_mark(*mark);
+    const char *const end = add_digits(fraction, &numerator);
+    const ptrdiff_t lead = mark - text;
+    const ptrdiff_t places = end - fraction;
+
+    if (*end || !lead || lead + places > WHOLE_DIGITS)
+        return false;
+    for (ptrdiff_t i = 0; i < places; i++)
+        denominator *= 10;
+    *number = (struct number){
+        .value = places && numerator ? divide(numerator, denominator) : (double)numerator,
+        .decimal = *mark,
+    };
+    return places != 3 || lead > 3; /* or the mark may separate thousands */
+}
+
+static bool read_any(struct number *number, const char *text)
 {
     char plain[NUMBER_BYTES_MOST + 1];
     const size_t length = strlen(text);
@@ -101,5 +124,10 @@ bool number_read(struct number *number, const char *text)
         *out++ = '.';
     }
     memcpy(out, at, (size_t)(text + length - at) + 1);
-    return convert(plain, &number->value);
+    return parse_number(plain, &number->value);
+}
+
+bool number_read(struct number *number, const char *text)
+{
+    return read_simple(number, text) || read_any(number, text);
 }

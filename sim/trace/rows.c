@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,7 +64,7 @@ static bool join_lines(struct rows *rows, struct error *error)
 
 static bool is_blank(const char *text)
 {
-    return !text[strspn(text, " " ROW_SEPARATORS)];
+    return !isalnum((unsigned char)*text) && !text[strspn(text, " " ROW_SEPARATORS)];
 }
 
 enum step rows_next(struct rows *rows, struct error *error)
@@ -89,7 +90,7 @@ static size_t padding_at(const char *at)
     return at[0] == '\xc2' && at[1] == '\xa0' ? 2 : 0;
 }
 
-static void add_cell(struct rows *rows, char *start, char *end)
+static inline void add_cell(struct rows *rows, char *start, char *end)
 {
     *end = '\0';
     for (size_t padding; (padding = padding_at(start));)
