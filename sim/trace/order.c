@@ -1,6 +1,6 @@
 #include "trace/order.h"
 
-#include "base/memory.h"
+#include "trace/array.h"
 #include "trace/number.h"
 
 #include <math.h>
@@ -22,14 +22,8 @@ void ids_add(struct ids *ids, const char *id)
 {
     const size_t size = strlen(id) + 1;
 
-    if (ids->used + size > ids->room) {
-        ids->room = 2 * ids->room + size;
-        RESIZE(ids->text, ids->room);
-    }
-    if (ids->count == ids->starts_room) {
-        ids->starts_room = 2 * ids->starts_room + 64;
-        RESIZE(ids->starts, ids->starts_room);
-    }
+    ARRAY_RESERVE(ids->text, ids->room, ids->used + size);
+    ARRAY_RESERVE(ids->starts, ids->starts_room, ids->count + 1);
     ids->starts[ids->count++] = ids->used;
     memcpy(ids->text + ids->used, id, size);
     ids->used += size;
@@ -86,7 +80,7 @@ static int by_text(const void *left, const void *right, void *context)
 /* A stable radix sort, lowest digit first, that passes over the bits that all keys share. */
 static void radix_sort(struct key *keys, size_t count, uint64_t differing)
 {
-    struct key *const spare = NEW(struct key, count);
+    struct key *const spare = ARRAY_NEW(struct key, count);
     struct key *from = keys;
     struct key *to = spare;
 
@@ -167,7 +161,7 @@ void order_rows(struct trace *trace, const struct ids *ids, char decimal)
     if (needs_no_sorting(trace, ids))
         return;
 
-    struct key *const keys = NEW(struct key, count);
+    struct key *const keys = ARRAY_NEW(struct key, count);
     for (size_t i = 0; i < count; i++)
         keys[i] = (struct key){rank_of(trace->rows[i].arrival), i};
     sort_keys(keys, count);
@@ -177,7 +171,7 @@ void order_rows(struct trace *trace, const struct ids *ids, char decimal)
             sort_by_id(keys + i, tied, ids, decimal);
     }
 
-    struct trace_row *const sorted = NEW(struct trace_row, count);
+    struct trace_row *const sorted = ARRAY_NEW(struct trace_row, count);
     for (size_t i = 0; i < count; i++)
         sorted[i] = trace->rows[keys[i].row];
     free(keys);

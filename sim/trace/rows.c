@@ -1,6 +1,7 @@
 #include "trace/rows.h"
 
 #include "base/memory.h"
+#include "trace/array.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -99,10 +100,7 @@ static inline void add_cell(struct rows *rows, char *start, char *end)
         end -= padding_at(end - 1) ? 1 : 2;
         *end = '\0';
     }
-    if (rows->count == rows->room) {
-        rows->room = 2 * rows->room + 16;
-        RESIZE(rows->cells, rows->room);
-    }
+    ARRAY_RESERVE(rows->cells, rows->room, rows->count + 1);
     rows->cells[rows->count++] = start;
 }
 

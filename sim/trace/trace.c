@@ -1,7 +1,7 @@
 /* A trace flows one way: lines, rows, columns, values, order. Only the accesses are kept. */
 #include "trace/trace.h"
 
-#include "base/memory.h"
+#include "trace/array.h"
 #include "trace/order.h"
 #include "trace/values.h"
 
@@ -22,10 +22,7 @@ static bool read_rows(struct trace *trace, struct rows *rows, struct values *val
                               rows->count + 1);
         if (rows_empty_from(rows, 0))
             continue;
-        if (trace->count == room) {
-            room = 2 * room + 1024;
-            RESIZE(trace->rows, room);
-        }
+        ARRAY_RESERVE(trace->rows, room, trace->count + 1);
         if (!columns_fit(columns, rows, error) || !values_read(values, trace, error))
             return false;
         if (columns->place[COLUMN_ID] != COLUMN_ABSENT)

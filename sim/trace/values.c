@@ -1,7 +1,7 @@
 #include "trace/values.h"
 
-#include "base/memory.h"
 #include "base/text.h"
+#include "trace/array.h"
 #include "trace/number.h"
 
 #include <math.h>
@@ -45,10 +45,7 @@ static void add_doubt(struct values *values, enum column column, size_t row,
         (void)refuse_cell(values, column, first,
                           "could be %.3f or %.0f; write it as %s0 or as %.0f", number->value,
                           number->value * 1000, cell(values, column), number->value * 1000);
-    if (values->doubt_count == values->doubt_room) {
-        values->doubt_room = 2 * values->doubt_room + 64;
-        RESIZE(values->doubts, values->doubt_room);
-    }
+    ARRAY_RESERVE(values->doubts, values->doubt_room, values->doubt_count + 1);
     values->doubts[values->doubt_count++] =
         (struct doubt){(uint32_t)row, (uint8_t)column, number->decimal};
 }
