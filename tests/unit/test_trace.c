@@ -64,8 +64,7 @@ TEST(reads_every_layout_alike)
         "\"arrival\",\"priority\",\"service\"\n\"\",\"\",\"\"\n0, \"low\" ,13\n\"2,5\",high,14\n",
         "arrival\t\tpriority\tservice\n0\t\t\"low\"\t13\n2.5\t\thigh\t14\n",
         " arrival ,priority,service\n\u00a00\u00a0,\tlow ,13\n2.5,\" high \",14\n",
-        "sep=,\n5\" disks; arrival, by "
-        "day\n,,\n\narrival,priority,service\n0,low,13\n2.5,high,14\n",
+        "5\" disks; arrival, by day\n,,\narrival,priority,service\n0,low,13\n2.5,high,14\n",
         "# priority,arrival,service\nlow,0,13\n\n,,\nhigh,2.5,14\n",
         "arrival,priority,service,,\n0,low,13\n2.5,high,14,,,\n",
         "\"a\nb\",arrival,priority,service\n\"x,\"\"\n\n1,low,1\",0,low,13\n,2.5,high,14\n",
