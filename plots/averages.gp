@@ -4,8 +4,7 @@ heading = 'Cumulative average queue sizes (accesses waiting)'
 eval find_kinds
 
 if (text) {
-    eval class_marks
-    note = marks . 'weighted by time since the start'
+    note = 'weighted by time since the start'
     eval text_queues
 } else {
     note = "Each point is the queue's mean length, weighted by time, from the start of the run until then."

@@ -4,8 +4,7 @@ heading = 'Queue sizes over time (accesses waiting)'
 eval find_kinds
 
 if (text) {
-    eval class_marks
-    note = marks . 'mean over each ' . ticks(bin_width)
+    note = 'mean over each ' . ticks(bin_width)
     eval text_queues
 } else {
     note = 'Solid: mean over each ' . ticks(bin_width) . '. Pale: peak. Each strip has its own scale.' \

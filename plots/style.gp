@@ -17,8 +17,8 @@ Y(y) = text ? 1 - (y - 0.01) / (height - 1.) : 1 - y / (1. * height)
 # The first of 1, 2, 5, 10, 20... that is no less than x.
 decade(x) = 10. ** floor(log10(x))
 round_up(x) = decade(x) * (x <= decade(x) ? 1 : x <= 2 * decade(x) ? 2 : x <= 5 * decade(x) ? 5 : 10)
-# The top of an axis that must reach x, in about four round steps.
-axis_step(x) = round_up(x / 4.)
+# The top of an axis that must reach x, in at most six round steps.
+axis_step(x) = round_up(x / 6.)
 axis_top(x) = axis_step(x) * ceil(x / axis_step(x) - 1e-9)
 ticks(x) = sprintf(x >= 1000 ? '%.0f tick%s' : '%.3g tick%s', x, x == 1 ? '' : 's')
 
@@ -59,7 +59,8 @@ open_page = "eval 'set terminal ' . terminal(height) \
     set label heading at screen X(text ? 0 : 24), Y(text ? 0 : 28) font 'DejaVu Sans Bold,14' \
         textcolor rgb ink; \
     set label about at screen X(text ? 0 : 24), Y(text ? 1 : 54) textcolor rgb faint; \
-    set label note at screen X(text ? 0 : 24), Y(text ? 2 : 74) textcolor rgb faint"
+    set label (exists('end') && end == begin ? 'The run took no time.' : note) \
+        at screen X(text ? 0 : 24), Y(text ? 2 : 74) textcolor rgb faint"
 close_page = "unset multiplot; unset output"
 
 # Labels and objects are drawn with the next panel, so clear them after it.
@@ -71,7 +72,8 @@ panel(top, bottom) = sprintf('set lmargin at screen %f; set rmargin at screen %f
 
 time_axis = "span = end > begin ? 1. * end - begin : 1.; \
     set xrange [begin : begin + span * (1 + 1e-9)]; \
-    set xtics round_up(span / (text ? (right - left) / (4. + strlen(ticks(span)) - 5) : 10))"
+    set xtics round_up(span / least(10, (right - left) / (text ? 1. : 8.) \
+                                    / (strlen(sprintf('%.0f', span)) + 5)))"
 under_time_axis = "set format x '%.10g'; \
     set label time_label at screen X((left + right) / 2), Y(height - (text ? 1 : 20)) center \
         textcolor rgb ink"
@@ -90,8 +92,23 @@ find_kinds = "first_kind = 3; last_kind = 1; array kind_top[3] = [0, 0, 0]; \
         kind_top[k] = most(kind_top[k], queue_top[q]) }; \
     kinds = last_kind - first_kind + 1"
 
-# Queues in text: a panel for each kind, and a character for each class.
-text_queues = "rows = (text_rows - 5) / kinds; height = kinds * rows + 5; \
+# Queues in text. Many classes would tangle in one panel, so then each queue gets a line of shades.
+text_queues = "eval |class_name| > 3 ? text_shades : text_panels"
+
+shades = '.:-=+*#'
+shade(share) = share > 0 ? shades[ceil(7 * least(share, 1)):ceil(7 * least(share, 1))] : ''
+text_shades = "rows = |queue_kind|; height = rows + 7; note = note . '; ' . shades . ' is 0 to top'; \
+    eval open_page; eval time_axis; eval panel(3, 4 + rows); eval under_time_axis; \
+    set yrange [rows:-1]; unset ytics; \
+    set label 'top' at screen X(width - 1), Y(3) right; \
+    do for [q = 1:rows] { \
+        set label class_mark(queue_class[q]) . ':' . word(queue_name[q], 1) at screen X(0), Y(3 + q); \
+        set label sprintf(queue_top[q] >= 9.95 ? ' %.0f' : ' %.1f', queue_top[q]) \
+            at screen X(width - 1), Y(3 + q) right front }; \
+    plot for [q = 1:rows] data index q - 1 \
+        using 1:(q - 1):(shade($2 > 0 ? $2 / queue_top[q] : 0)) with labels"
+
+text_panels = "eval class_marks; note = marks . note; rows = (text_rows - 5) / kinds; height = kinds * rows + 5; \
     eval open_page; eval time_axis; \
     do for [k = first_kind:last_kind] { \
         top = 4 + (k - first_kind) * rows; \

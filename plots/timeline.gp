@@ -21,7 +21,7 @@ if (text) {
     unset ytics
     set label 'agent' at screen X(0), Y(3)
     do for [l = 1:lanes] {
-        set label class_mark(lane_class[l]) . ' ' . lane_name(l) \
+        set label class_mark(lane_class[l]) . ':' . lane_name(l) \
             at screen X(0), Y(4 + (l - 1) * lane_rows)
     }
     id_text(from, to, id) = to - from >= (digits(id) + 2) * bin_width ? sprintf('#%.0f', id) : ''
