@@ -7,7 +7,7 @@ if (text) {
     note = 'weighted by time since the start'
     eval text_queues
 } else {
-    note = "Each point is the queue's mean length, weighted by time, from the start of the run until then."
+    note = "Each point is the queue's time-weighted mean length from the run's start until then."
     pitch = kinds == 1 ? 420 : kinds == 2 ? 250 : 200
     height = 120 + kinds * pitch + 10
     left = 100
@@ -30,7 +30,8 @@ if (text) {
         eval panel(top, top + pitch - 48)
         set label kind_title(k) at screen X(left), Y(top - 15) font 'DejaVu Sans Bold,10' \
             textcolor rgb ink
-        set label 'accesses' at screen X(30), Y(top + pitch / 2 - 24) center rotate textcolor rgb ink
+        set label 'accesses' at screen X(30), Y(top + pitch / 2 - 24) center rotate \
+            textcolor rgb ink
         highest = kind_top[k] > 0 ? 1.02 * kind_top[k] : 1
         set yrange [0:axis_top(highest)]
         set ytics axis_step(highest)
@@ -41,8 +42,8 @@ if (text) {
         shown = ''
         do for [q = 1:|queue_kind|] { if (queue_kind[q] == k) { shown = shown . ' ' . q } }
         plot for [n in shown] data index int(n) - 1 using 1:2 with lines \
-            linetype 20 + rank(int(n)) linewidth 1.8 linecolor rgb class_colour(queue_class[int(n)]) \
-            title line_title(int(n))
+            linetype 20 + rank(int(n)) linewidth 1.8 \
+            linecolor rgb class_colour(queue_class[int(n)]) title line_title(int(n))
         eval next_panel
     }
 }

@@ -7,8 +7,8 @@ if (text) {
     note = 'mean over each ' . ticks(bin_width)
     eval text_queues
 } else {
-    note = 'Solid: mean over each ' . ticks(bin_width) . '. Pale: peak. Each strip has its own scale.' \
-        . (summed ? " A class's agents are added up." : '')
+    note = 'Solid: mean over each ' . ticks(bin_width) . '. Pale: peak.' \
+        . ' Each strip has its own scale.' . (summed ? " A class's agents are added up." : '')
     strips = |queue_kind|
     pitch = most(44, least(170, 520 / strips))
     class_gap = 12

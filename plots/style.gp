@@ -16,7 +16,8 @@ Y(y) = text ? 1 - (y - 0.01) / (height - 1.) : 1 - y / (1. * height)
 
 # The first of 1, 2, 5, 10, 20... that is no less than x.
 decade(x) = 10. ** floor(log10(x))
-round_up(x) = decade(x) * (x <= decade(x) ? 1 : x <= 2 * decade(x) ? 2 : x <= 5 * decade(x) ? 5 : 10)
+round_up(x) = decade(x) \
+    * (x <= decade(x) ? 1 : x <= 2 * decade(x) ? 2 : x <= 5 * decade(x) ? 5 : 10)
 # The top of an axis that must reach x, in at most six round steps.
 axis_step(x) = round_up(x / 6.)
 axis_top(x) = axis_step(x) * ceil(x / axis_step(x) - 1e-9)
@@ -48,9 +49,10 @@ set format '%.10g'
 unset key
 
 terminal(height) = text ? sprintf('dumb nofeed noenhanced size %d, %d', width, height) \
-    : format eq 'png' ? sprintf('pngcairo size 1600, %d fontscale 1.6 linewidth 1.6', 1.6 * height) \
+    : format eq 'png' ? \
+        sprintf('pngcairo size 1600, %d fontscale 1.6 linewidth 1.6', 1.6 * height) \
     : format eq 'svg' ? sprintf('svg size 1000, %d dynamic fontscale 1.33', height) \
-    : sprintf('pdfcairo size 10in, %fin fontscale 0.72 linewidth 0.72', height / 100.)
+    : sprintf('pdfcairo size 10in, %fin fontscale 0.72 linewidth 1.44', height / 100.)
 
 open_page = "eval 'set terminal ' . terminal(height) \
         . (text ? '' : ' noenhanced font \"DejaVu Sans,10\" background \"white\"'); \
@@ -97,18 +99,21 @@ text_queues = "eval |class_name| > 3 ? text_shades : text_panels"
 
 shades = '.:-=+*#'
 shade(share) = share > 0 ? shades[ceil(7 * least(share, 1)):ceil(7 * least(share, 1))] : ''
-text_shades = "rows = |queue_kind|; height = rows + 7; note = note . '; ' . shades . ' is 0 to top'; \
+text_shades = "rows = |queue_kind|; height = rows + 7; \
+    note = note . '; ' . shades . ' is 0 to top'; \
     eval open_page; eval time_axis; eval panel(3, 4 + rows); eval under_time_axis; \
     set yrange [rows:-1]; unset ytics; \
     set label 'top' at screen X(width - 1), Y(3) right; \
     do for [q = 1:rows] { \
-        set label class_mark(queue_class[q]) . ':' . word(queue_name[q], 1) at screen X(0), Y(3 + q); \
+        set label class_mark(queue_class[q]) . ':' . word(queue_name[q], 1) \
+            at screen X(0), Y(3 + q); \
         set label sprintf(queue_top[q] >= 9.95 ? ' %.0f' : ' %.1f', queue_top[q]) \
             at screen X(width - 1), Y(3 + q) right front }; \
     plot for [q = 1:rows] data index q - 1 \
         using 1:(q - 1):(shade($2 > 0 ? $2 / queue_top[q] : 0)) with labels"
 
-text_panels = "eval class_marks; note = marks . note; rows = (text_rows - 5) / kinds; height = kinds * rows + 5; \
+text_panels = "eval class_marks; note = marks . note; \
+    rows = (text_rows - 5) / kinds; height = kinds * rows + 5; \
     eval open_page; eval time_axis; \
     do for [k = first_kind:last_kind] { \
         top = 4 + (k - first_kind) * rows; \

@@ -4,7 +4,8 @@ classes = |class_name|
 lanes = |lane_first|
 agents = lane_first[lanes] + lane_agents[lanes]
 lane_last(l) = lane_first[l] + lane_agents[l] - 1
-lane_name(l) = sprintf('%d', lane_first[l]) . (lane_agents[l] > 1 ? sprintf('-%d', lane_last(l)) : '')
+lane_name(l) = sprintf('%d', lane_first[l]) \
+    . (lane_agents[l] > 1 ? sprintf('-%d', lane_last(l)) : '')
 digits(id) = strlen(sprintf('%.0f', id))
 
 if (text) {
@@ -31,11 +32,13 @@ if (text) {
 } else {
     heading = bars ? 'Timeline: which access held which agent' \
         : 'Timeline: busy share of the agents, by class of access'
-    note = bars ? 'A bar is an access, with its id where that fits. A colour in the rows of another class is a borrowed agent.' \
-        : sprintf('Too many %s to draw one by one: each row stacks its busy time, 0 to 100%%, over each %s.', \
-                  agents > 128 ? 'agents' : 'accesses', ticks(bin_width))
+    note = bars ? 'A bar is an access, with its id where that fits.' \
+            . ' A colour in the rows of another class is a borrowed agent.' \
+        : sprintf('Too many %s to draw one by one:', agents > 128 ? 'agents' : 'accesses') \
+            . ' each row stacks its busy time, 0 to 100%, over each ' . ticks(bin_width) . '.'
     rows = bars ? agents : lanes
-    pitch = bars ? most(least(56, 400 / rows), rows > 64 ? 7 : 13) : most(least(200, 440 / rows), 40)
+    pitch = bars ? most(least(56, 400 / rows), rows > 64 ? 7 : 13) \
+        : most(least(200, 440 / rows), 40)
     top = 124
     height = top + rows * pitch + 58
     left = bars || lanes == agents ? 130 : 185
@@ -84,9 +87,11 @@ if (text) {
                 :(fits(0.8 * pitch, ($2 - $1) / unit, $5)) nooutput
             turned = STATS_sum_y > 1.05 * STATS_sum_x
         }
-        id_text(length, id) = (turned ? fits(0.8 * pitch, length, id) : fits(length, 0.8 * pitch, id)) \
+        id_text(length, id) = \
+            (turned ? fits(0.8 * pitch, length, id) : fits(length, 0.8 * pitch, id)) \
             ? sprintf('%.0f', id) : ''
-        id_colour(c) = class_look(c) == 2 || class_look(c) == 4 || class_look(c) == 5 ? ink : 0xFFFFFF
+        id_colour(c) = class_look(c) == 2 || class_look(c) == 4 || class_look(c) == 5 \
+            ? ink : 0xFFFFFF
         plot NaN, for [i = 1:started > 0] data \
                 using 1:3:1:(bar_end($1, $2)):($3 - 0.4):($3 + 0.4):(class_colour(int($4))) \
                 with boxxyerror fillstyle solid noborder linecolor rgb variable, \

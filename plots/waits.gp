@@ -74,8 +74,8 @@ if (text) {
     plot for [c = classes:1:-1] '+' using 1:(shown(c, reached[slot(c, int($0))])):(class_mark(c)) \
         with labels
 } else {
-    set label 'accesses that waited no longer' at screen X(30), Y((100 + bottom) / 2) center rotate \
-        textcolor rgb ink
+    set label 'accesses that waited no longer' at screen X(30), Y((100 + bottom) / 2) \
+        center rotate textcolor rgb ink
     set arrow from screen X(left), Y(table + 12) to screen X(right), Y(table + 12) nohead \
         linestyle 101
     plot for [c = classes:1:-1] data index c - 1 using (place($1)):(shown(c, $2)) with steps \

@@ -101,7 +101,8 @@ static struct short_text name_of(const struct series *series)
     struct short_text name;
 
     if (series->kind != KIND_AGENTS)
-        strcpy(name.text, series->kind == KIND_OVERFLOW ? "overflow" : "outside");
+        snprintf(name.text, sizeof name.text, "%s",
+                 series->kind == KIND_OVERFLOW ? "overflow" : "outside");
     else if (series->agents == 1)
         snprintf(name.text, sizeof name.text, "agent %d", series->first_agent);
     else

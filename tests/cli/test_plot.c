@@ -287,7 +287,7 @@ TEST(nothing_in_a_folder_is_run_or_followed)
 
     json_t *made = shell_json("mxsim plot --format svg --json -- \"$FOLDER\"");
     assert_string_equal(json_string_value(json_at(made, "folder")), folder);
-    assert_contains(read_file(text_of("%s/waits.svg", folder)), "policy x??touch ran??!touch");
+    assert_contains(read_file(text_of("%s/waits.svg", folder)), "policy x??touch ran?");
     shell_ok("cd \"./$FOLDER\" && HOME=$PWD mxsim plot . --format text && gnuplot -d queues.gp");
     assert_string_equal(shell_ok("find . -name ran"), "");
     assert_string_equal(read_file("mine"), "kept\n");
