@@ -73,7 +73,7 @@ static struct canvas canvas_for(enum plot_format format)
 
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) != 0)
         ioctl(STDERR_FILENO, TIOCGWINSZ, &window); /* as when piped to a pager */
-    return (struct canvas){format, extent("COLUMNS", window.ws_col, 80, 60, 240),
+    return (struct canvas){format, extent("COLUMNS", window.ws_col, 80, 64, 240),
                            extent("LINES", window.ws_row, 24, 24, 50) - 1};
 }
 
