@@ -1,0 +1,172 @@
+/*
+ * The policy core: who gets which agent. A pure state machine, with no clock, no system call and
+ * no pointer in its state, so that the live pool and the virtual clock run the very same code.
+ *
+ * An access is known by its ticket, an index that is reused once the access has gone. Each call
+ * reports what happened as a list of moves, each of one access from one place to another.
+ */
+#ifndef MX_CORE_H
+#define MX_CORE_H
+
+#include "policy/journal.h"
+
+#include <mxsim/config.h>
+
+#define MX_NONE UINT32_MAX /* no ticket, no agent */
+
+enum __attribute__((packed)) mx_place {
+    MX_NOWHERE,
+    MX_IN_BACKLOG, /* its class's overflow queue, or outside beyond it */
+    MX_IN_QUEUE,   /* an agent's own */
+    MX_AT_KEY,     /* has an agent, and waits for its key */
+    MX_IN_SERVICE,
+};
+
+enum __attribute__((packed)) mx_why {
+    MX_FOUND_ASLEEP, /* arrivals ... */
+    MX_ACTIVATED,
+    MX_SHORTEST_QUEUE,
+    MX_BEHIND_OTHERS,
+    MX_NO_ROOM,
+    MX_TURNED_AWAY,
+    MX_MOVED_UP, /* ... moves of those already here ... */
+    MX_NEXT_IN_LINE,
+    MX_KEY_FREE,
+    MX_FINISHED, /* ... and departures */
+    MX_GAVE_UP,
+    MX_DIED,
+    MX_DEACTIVATED, /* about an agent; there is no ticket */
+};
+
+struct mx_move {
+    uint32_t ticket;
+    uint32_t agent; /* MX_NONE in a backlog */
+    enum mx_why why;
+    enum mx_place from, to;
+    uint8_t priority;
+};
+
+struct mx_list {
+    uint32_t head, tail, length;
+};
+
+/* One word, so that a move is one store. */
+struct mx_where {
+    uint32_t agent;
+    enum mx_place place;
+    uint8_t priority;
+    bool keyed, shared;
+};
+
+struct mx_ticket {
+    struct mx_where where;
+    uint32_t next, previous; /* in a queue, a backlog, the keyed list or the free list */
+    uint64_t key;
+};
+
+enum __attribute__((packed)) mx_duty {
+    MX_DUTY_NONE, /* inactive */
+    MX_DUTY_ASLEEP,
+    MX_DUTY_BUSY,
+};
+
+struct mx_agent {
+    uint32_t holder; /* MX_NONE on a busy agent: it is on offer, see mx_core_claim() */
+    enum mx_duty duty;
+    uint8_t priority;
+    struct mx_list queue;
+    uint32_t unused;
+};
+
+struct mx_class {
+    uint32_t first, count; /* its agents */
+    uint32_t room;         /* how much of the backlog is the overflow queue */
+    uint32_t tree, leaves; /* where its ranking starts, and its width; see agent_ranking.h */
+    struct mx_list backlog;
+};
+
+/* The head of the state. The agents, the rankings, the recent arrivals and the tickets follow. */
+struct mx_state {
+    struct mx_config config; /* with `active` resolved; never changes */
+    struct mx_class classes[MX_MAX_CLASSES];
+    uint32_t agents;
+    uint32_t active;      /* how many are now */
+    uint32_t used;        /* tickets ever handed out */
+    uint32_t free;        /* a stack of tickets to reuse */
+    uint32_t oldest;      /* in the ring of recent arrivals */
+    struct mx_list keyed; /* those that have an agent and a key, in the order that they got one */
+};
+
+/* One process's way into a state. */
+struct mx_core {
+    const struct mx_policy *policy;
+    struct mx_state *state;
+    struct mx_agent *agents;
+    uint64_t *rankings;
+    double *recent; /* the last `min_arrivals` arrival times */
+    struct mx_ticket *tickets;
+
+    uint32_t capacity;          /* tickets that there is memory for */
+    struct mx_journal *journal; /* or NULL */
+    bool offers;                /* a freed agent waits to be claimed; see mx_core_claim() */
+
+    struct mx_move *moves; /* of the last call; the caller provides mx_core_most_moves() */
+    uint32_t move_count;
+};
+
+/* Which other classes' agents a class can count on under a long overload. */
+enum mx_sharing {
+    MX_SHARES_NOTHING,
+    MX_SHARES_SPARE, /* what lower classes leave over; with `lend`, higher ones too */
+    MX_SHARES_ALL,   /* what higher classes leave over; a class needs no agents of its own */
+};
+
+/* A policy is one file that defines one of these, and one line in registry.c. */
+struct mx_policy {
+    const char *name;
+    const char *summary; /* a few plain sentences */
+    enum mx_sharing sharing;
+    bool spares;       /* agents can be inactive */
+    bool agent_queues; /* if not, their room goes to the overflow queues */
+    bool backlogs;     /* if not, agent queues have no limit */
+    /* Finds a place for a new ticket. */
+    void (*arrive)(struct mx_core *core, uint32_t ticket, double now);
+    /* Decides what an agent does now that its holder has gone. */
+    void (*vacated)(struct mx_core *core, uint32_t agent, double now);
+};
+
+extern const struct mx_policy *const mx_policies[]; /* ends with NULL */
+const struct mx_policy *mx_policy_named(const char *name);
+
+/* Every `config` below has passed mx_config_problem(). */
+int mx_config_agents(const struct mx_config *config);
+int mx_config_active(const struct mx_config *config);
+/* How much of a class's backlog is its overflow queue. */
+int mx_config_room(const struct mx_config *config, int priority);
+bool mx_config_serves(const struct mx_config *config, int priority);
+
+/* Tickets come last, so a state can grow by realloc() and a new mx_core_attach(). */
+size_t mx_core_size(const struct mx_config *config, uint32_t capacity);
+size_t mx_core_most_moves(const struct mx_config *config);
+/* `state` is zeroed memory. Attaches too. */
+void mx_core_init(struct mx_core *core, struct mx_state *state, const struct mx_config *config,
+                  uint32_t capacity);
+void mx_core_attach(struct mx_core *core, struct mx_state *state, const struct mx_config *config,
+                    uint32_t capacity);
+
+static inline bool mx_core_full(const struct mx_core *core)
+{
+    return core->state->free == MX_NONE && core->state->used == core->capacity;
+}
+
+/* The core is not full, and serves `priority`. Key 0 is no key. Returns the ticket. */
+uint32_t mx_core_arrive(struct mx_core *core, int priority, uint64_t key, bool shared, double now);
+/* Takes an access out, wherever it is. `why` is MX_FINISHED, MX_GAVE_UP or MX_DIED. */
+void mx_core_leave(struct mx_core *core, uint32_t ticket, enum mx_why why, double now);
+/*
+ * With `offers`, the order within an agent's queue is the kernel's: whichever waiter the agent's
+ * semaphore woke claims it. Nothing moves if the agent is not on offer.
+ */
+void mx_core_claim(struct mx_core *core, uint32_t ticket);
+
+#endif

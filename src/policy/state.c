@@ -1,0 +1,95 @@
+/* Laying out a state in one block of memory. */
+#include "policy/agent_ranking.h"
+#include "policy/core.h"
+
+#include <math.h>
+
+/* Offsets from the state's start. */
+struct layout {
+    size_t agents, rankings, recent, tickets;
+};
+
+static uint32_t leaves_for(int agents)
+{
+    uint32_t leaves = 1;
+
+    while (leaves < (uint32_t)agents)
+        leaves *= 2;
+    return leaves;
+}
+
+static struct layout layout_of(const struct mx_config *config)
+{
+    struct layout at = {.agents = sizeof(struct mx_state)};
+
+    at.rankings = at.agents + (size_t)mx_config_agents(config) * sizeof(struct mx_agent);
+    at.recent = at.rankings;
+    for (int priority = 0; priority < config->classes; priority++)
+        at.recent += 2 * leaves_for(config->agents[priority]) * sizeof(uint64_t);
+    at.tickets = at.recent + (size_t)config->min_arrivals * sizeof(double);
+    return at;
+}
+
+size_t mx_core_size(const struct mx_config *config, uint32_t capacity)
+{
+    return layout_of(config).tickets + capacity * sizeof(struct mx_ticket);
+}
+
+size_t mx_core_most_moves(const struct mx_config *config)
+{
+    return (size_t)mx_config_agents(config) + 3; /* a key can start a reader on every agent */
+}
+
+void mx_core_attach(struct mx_core *core, struct mx_state *state, const struct mx_config *config,
+                    uint32_t capacity)
+{
+    struct layout at = layout_of(config);
+    char *base = (char *)state;
+
+    core->policy = mx_policy_named(config->policy);
+    core->state = state;
+    core->agents = (struct mx_agent *)(base + at.agents);
+    core->rankings = (uint64_t *)(base + at.rankings);
+    core->recent = (double *)(base + at.recent);
+    core->tickets = (struct mx_ticket *)(base + at.tickets);
+    core->capacity = capacity;
+}
+
+void mx_core_init(struct mx_core *core, struct mx_state *state, const struct mx_config *config,
+                  uint32_t capacity)
+{
+    const struct mx_list empty = {MX_NONE, MX_NONE, 0};
+    uint32_t nodes = 0;
+
+    state->config = *config;
+    state->config.active = mx_config_active(config);
+    state->active = (uint32_t)state->config.active;
+    state->free = MX_NONE;
+    state->keyed = empty;
+    mx_core_attach(core, state, config, capacity);
+    for (int i = 0; i < config->min_arrivals; i++)
+        core->recent[i] = -HUGE_VAL;
+
+    for (int priority = 0; priority < config->classes; priority++) {
+        struct mx_class *class = &state->classes[priority];
+        *class = (struct mx_class){
+            .first = state->agents,
+            .count = (uint32_t)config->agents[priority],
+            .room = (uint32_t)mx_config_room(config, priority),
+            .tree = nodes,
+            .leaves = leaves_for(config->agents[priority]),
+            .backlog = empty,
+        };
+        while (nodes < class->tree + 2 * class->leaves)
+            core->rankings[nodes++] = MX_UNRANKED;
+        for (; state->agents < class->first + class->count; state->agents++) {
+            core->agents[state->agents] = (struct mx_agent){
+                .holder = MX_NONE,
+                .duty = state->agents < state->active ? MX_DUTY_ASLEEP : MX_DUTY_NONE,
+                .priority = (uint8_t)priority,
+                .queue = empty,
+            };
+            mx_rerank(core, state->agents);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+/* The steps that policies are written in. Each keeps the state whole and reports its move. */
+#ifndef MX_STEPS_H
+#define MX_STEPS_H
+
+#include "policy/agent_ranking.h"
+#include "policy/core.h"
+#include "policy/list.h"
+
+/* Starts those at the front of a key's line. In keys.c. */
+void mx_keys_admit(struct mx_core *core, uint64_t key);
+/* Puts a ticket in its key's line. Returns whether it may start at once. */
+bool mx_keys_join(struct mx_core *core, uint32_t ticket);
+
+static inline int mx_priority_of(const struct mx_core *core, uint32_t ticket)
+{
+    return core->tickets[ticket].where.priority;
+}
+
+static inline struct mx_list *mx_backlog(const struct mx_core *core, int priority)
+{
+    return &core->state->classes[priority].backlog;
+}
+
+static inline void mx_move_to(struct mx_core *core, uint32_t ticket, enum mx_place to,
+                              uint32_t agent, enum mx_why why)
+{
+    struct mx_where where = core->tickets[ticket].where;
+
+    core->moves[core->move_count++] =
+        (struct mx_move){ticket, agent, why, where.place, to, where.priority};
+    where.place = to;
+    where.agent = agent;
+    MX_SET(core->journal, core->tickets[ticket].where, where);
+}
+
+static inline void mx_set_duty(const struct mx_core *core, uint32_t agent, enum mx_duty duty)
+{
+    MX_SET(core->journal, core->agents[agent].duty, duty);
+    mx_rerank(core, agent);
+}
+
+/* Gives a busy agent to a ticket that is in no list. */
+static inline void mx_seat(struct mx_core *core, uint32_t ticket, uint32_t agent, enum mx_why why)
+{
+    bool ready = !core->tickets[ticket].where.keyed || mx_keys_join(core, ticket);
+
+    MX_SET(core->journal, core->agents[agent].holder, ticket);
+    mx_move_to(core, ticket, ready ? MX_IN_SERVICE : MX_AT_KEY, agent, why);
+}
+
+/* Starts an arrival on the lowest-numbered sleeper of one class, if it has one. */
+static inline bool mx_wake_in(struct mx_core *core, uint32_t ticket, int priority)
+{
+    struct mx_best best = mx_best_of(core, priority);
+
+    if (best.load != 0)
+        return false;
+    mx_set_duty(core, best.agent, MX_DUTY_BUSY);
+    mx_seat(core, ticket, best.agent, MX_FOUND_ASLEEP);
+    return true;
+}
+
+/* The same in its own class, then the lower ones, then with `lend` the higher; nearest first. */
+static inline bool mx_wake_nearest(struct mx_core *core, uint32_t ticket)
+{
+    const struct mx_config *config = &core->state->config;
+    int own = mx_priority_of(core, ticket);
+
+    for (int priority = own; priority < config->classes; priority++)
+        if (mx_wake_in(core, ticket, priority))
+            return true;
+    for (int priority = own - 1; config->lend && priority >= 0; priority--)
+        if (mx_wake_in(core, ticket, priority))
+            return true;
+    return false;
+}
+
+static inline void mx_join_queue(struct mx_core *core, uint32_t ticket, uint32_t agent,
+                                 enum mx_why why)
+{
+    mx_list_push(core, &core->agents[agent].queue, ticket);
+    mx_rerank(core, agent);
+    mx_move_to(core, ticket, MX_IN_QUEUE, agent, why);
+}
+
+/* Or turns it away, if it would wait outside and that is not allowed. */
+static inline void mx_join_backlog(struct mx_core *core, uint32_t ticket)
+{
+    struct mx_class *class = &core->state->classes[mx_priority_of(core, ticket)];
+    enum mx_why why = class->backlog.length ? MX_BEHIND_OTHERS : MX_NO_ROOM;
+
+    if (core->state->config.reject && class->backlog.length >= class->room) {
+        mx_move_to(core, ticket, MX_NOWHERE, MX_NONE, MX_TURNED_AWAY);
+        return;
+    }
+    mx_list_push(core, &class->backlog, ticket);
+    mx_move_to(core, ticket, MX_IN_BACKLOG, MX_NONE, why);
+}
+
+/* Gives a busy agent to a ticket from its own queue. */
+static inline void mx_seat_queued(struct mx_core *core, uint32_t ticket, uint32_t agent)
+{
+    mx_list_remove(core, &core->agents[agent].queue, ticket);
+    mx_rerank(core, agent);
+    mx_seat(core, ticket, agent, MX_NEXT_IN_LINE);
+}
+
+/* Gives a busy agent to the head of a class's backlog, if there is one. */
+static inline bool mx_seat_backlog(struct mx_core *core, uint32_t agent, int priority)
+{
+    struct mx_list *backlog = mx_backlog(core, priority);
+    uint32_t ticket = backlog->head;
+
+    if (ticket == MX_NONE)
+        return false;
+    mx_list_remove(core, backlog, ticket);
+    mx_seat(core, ticket, agent, MX_NEXT_IN_LINE);
+    return true;
+}
+
+/* The head of the backlog, if there is one, takes the room left in an agent's queue. */
+static inline void mx_refill_queue(struct mx_core *core, uint32_t agent)
+{
+    struct mx_list *backlog = mx_backlog(core, core->agents[agent].priority);
+    uint32_t ticket = backlog->head;
+
+    if (ticket == MX_NONE)
+        return;
+    mx_list_remove(core, backlog, ticket);
+    mx_join_queue(core, ticket, agent, MX_MOVED_UP);
+}
+
+#endif
