@@ -1,0 +1,221 @@
+/*
+ * A pool of numbered agents, shared between processes, with priorities, FIFO order and survival
+ * of kill -9. There is no daemon.
+ *
+ *     struct mx_config config = mx_config_default(NULL, 0, 4);
+ *     struct mx_pool *pool;
+ *     struct mx_grant grant;
+ *
+ *     if (mx_pool_open_or_create("gpu", &config, &pool) == MX_OK &&
+ *         mx_pool_acquire(pool, NULL, &grant) == MX_OK) {
+ *         use_gpu(grant.agent);
+ *         mx_pool_release(pool, &grant);
+ *     }
+ *
+ * Ownership. A grant belongs to the process that acquired it, until it releases it or ends. Any of
+ * its threads may release it. A process keeps its grants across exec() and mx_pool_close(). A child
+ * made by fork() can use the pool's handle, but owns none of its parent's grants. Grants are not
+ * recursive: a second acquire takes a second agent.
+ *
+ * Deaths. A process may be killed at any instruction, in any of these functions too. Its agents go
+ * to those next in line, and the others keep their order. A stopped process is not dead: it keeps
+ * its agent, or its place in line and then the agent. One that is stopped within the fraction of a
+ * microsecond that an update takes holds up other updates until it continues or dies; deadlines
+ * are still kept, to within 0.3 s.
+ *
+ * Threads. Every function is thread-safe, but do not close a handle, or call exec(), while another
+ * thread is in one of them. None is async-signal-safe. Do not cancel a thread, or longjmp() out of
+ * a signal handler, within one: use `interruptible`. One of the waiters that have waited for over a
+ * millisecond runs a helper thread, with all signals blocked, and opens up to 66 descriptors; both
+ * are gone when its acquire returns.
+ *
+ * Signals. A wait carries on after a signal handler has run, unless it is `interruptible`.
+ *
+ * All the processes of a pool share one pid namespace and one time namespace, with /proc mounted.
+ * Whoever may write to a pool is trusted by all who use it.
+ */
+#ifndef MXSIM_POOL_H
+#define MXSIM_POOL_H
+
+#include <mxsim/config.h>
+
+#include <stddef.h>
+#include <sys/types.h>
+#include <time.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum mx_status {
+    MX_OK = 0,
+    MX_BUSY, /* it would have had to wait */
+    MX_TIMED_OUT,
+    MX_INTERRUPTED, /* a signal handler ran */
+    MX_REJECTED,    /* the queues are full, and the pool is set to `reject` */
+    MX_FULL,        /* the pool already has `capacity` accesses */
+    MX_NOT_HELD,    /* released already, or never granted by this pool */
+    MX_NOT_OWNER,   /* granted to another process */
+    MX_INVALID,     /* a NULL argument, or impossible settings: see mx_config_problem() */
+    MX_BAD_PRIORITY,
+    MX_BAD_NAME,
+    MX_NOT_FOUND,
+    MX_EXISTS,
+    MX_CONFLICT, /* the pool exists with other settings */
+    MX_IN_USE,
+    MX_REMOVED,
+    MX_FOREIGN, /* it belongs to another user */
+    MX_DENIED,
+    MX_NOT_A_POOL,
+    MX_TRUNCATED,
+    MX_OTHER_VERSION,
+    MX_OTHER_NAMESPACE,
+    MX_NO_SPACE, /* in /dev/shm */
+    MX_SYSTEM,   /* errno says what failed */
+};
+
+/* A sentence with the cause and, where there is one, the mend. Never NULL. */
+MX_API const char *mx_status_message(enum mx_status status);
+
+/*
+ * Opening and closing. A name is 1 to MX_MAX_NAME letters, digits, '.', '_' and '-', and starts
+ * with a letter, a digit or '_'. A named pool is the file /dev/shm/mxsim.NAME, and lasts until it
+ * is removed or the machine restarts. On failure *pool is NULL.
+ */
+struct mx_pool;
+
+enum {
+    MX_MAX_NAME = 64
+};
+
+enum mx_open_flags {
+    MX_OPEN_OWN = 0,    /* only a pool of this user's, or one that root made to be shared */
+    MX_OPEN_SHARED = 1, /* also one that another user made to be shared: you trust its maker */
+};
+
+/* With a NULL name the pool is anonymous: it is shared through fork(), and ends with its users. */
+MX_API enum mx_status mx_pool_create(const char *name, const struct mx_config *config,
+                                     struct mx_pool **pool);
+MX_API enum mx_status mx_pool_open(const char *name, enum mx_open_flags flags,
+                                   struct mx_pool **pool);
+/* Safe in a race. A `mode` that lets others in implies MX_OPEN_SHARED. */
+MX_API enum mx_status mx_pool_open_or_create(const char *name, const struct mx_config *config,
+                                             struct mx_pool **pool);
+/* Releases nothing. NULL is allowed. */
+MX_API void mx_pool_close(struct mx_pool *pool);
+
+/* The settings, with `active` resolved. Valid until the handle is closed. */
+MX_API const struct mx_config *mx_pool_config(const struct mx_pool *pool);
+
+/*
+ * MX_IN_USE if anyone holds or waits. With `force`, waiters get MX_REMOVED and holders can still
+ * release, and an object of that name that cannot be opened as a pool is removed too.
+ */
+MX_API enum mx_status mx_pool_remove(const char *name, bool force);
+
+/* The names in /dev/shm, sorted and ending with NULL. Pass the array to free(). */
+MX_API enum mx_status mx_pool_list(char ***names);
+
+/* Acquiring and releasing. */
+
+enum {
+    MX_HIGHEST = 0,
+    MX_LOWEST = -1, /* whatever the number of classes */
+};
+
+struct mx_request {
+    int priority; /* a class: 0 is the highest */
+    /*
+     * 0 for none. An access with a key first gets an agent, and then waits, holding it, until those
+     * who got an agent for the same key earlier are done. Shared ones next to each other in that
+     * order run together.
+     */
+    uint64_t key;
+    bool shared;
+    bool interruptible; /* give up with MX_INTERRUPTED if a signal handler runs during the sleep */
+    bool until_exit;    /* once granted, the end of this process is a release and not a death */
+    uint64_t tag;       /* yours; shown in snapshots */
+    uint64_t reserved[2]; /* zero */
+};
+
+/* A key from a name. Two names share one by a 1 in 2^64 chance, which only makes them wait. */
+MX_API uint64_t mx_key(const char *name);
+
+struct mx_grant {
+    int agent;             /* from 0 */
+    bool predecessor_died; /* the last to use this agent died holding it */
+    bool key_holder_died;  /* the last to have this key exclusively died holding it */
+    uint32_t ticket;       /* these two are the pool's */
+    uint64_t serial;
+};
+
+/* A NULL request asks at the lowest priority. With no contention these make no system call. */
+MX_API enum mx_status mx_pool_acquire(struct mx_pool *pool, const struct mx_request *request,
+                                      struct mx_grant *grant);
+/* MX_BUSY, leaving no trace, if it would have to wait. */
+MX_API enum mx_status mx_pool_try_acquire(struct mx_pool *pool, const struct mx_request *request,
+                                          struct mx_grant *grant);
+/* `deadline` is on CLOCK_MONOTONIC; NULL is never. A free agent is granted even after it. */
+MX_API enum mx_status mx_pool_acquire_until(struct mx_pool *pool, const struct mx_request *request,
+                                            const struct timespec *deadline,
+                                            struct mx_grant *grant);
+MX_API enum mx_status mx_pool_release(struct mx_pool *pool, const struct mx_grant *grant);
+
+/* Looking. */
+
+enum mx_agent_state {
+    MX_AGENT_INACTIVE,
+    MX_AGENT_ASLEEP,
+    MX_AGENT_BUSY
+};
+
+enum mx_access_state {
+    MX_HOLDING,
+    MX_WAITING_FOR_KEY, /* on its agent */
+    MX_QUEUED,          /* in its agent's queue */
+    MX_OVERFLOW,
+    MX_OUTSIDE,
+};
+
+struct mx_agent_info {
+    enum mx_agent_state state;
+    int priority;
+};
+
+struct mx_access_info {
+    enum mx_access_state state;
+    int agent; /* -1 in the overflow queue and outside */
+    int priority;
+    pid_t pid;
+    uint64_t number; /* how many accesses came to the pool before it */
+    uint64_t tag, key;
+    bool shared;
+    double seconds; /* that it has held, or waited; good to 10 ms */
+};
+
+/* Since the pool was made. */
+struct mx_totals {
+    uint64_t served, rejected, gave_up, died;
+};
+
+struct mx_snapshot {
+    struct mx_config config;
+    struct mx_totals totals[MX_MAX_CLASSES];
+    size_t agent_count, access_count;
+    struct mx_agent_info *agents;
+    /* Agent by agent, each holder and then its queue; then class by class, each backlog. */
+    struct mx_access_info *accesses;
+};
+
+/*
+ * The pool at one instant, with the dead taken out as the next to wait would take them out.
+ * It takes no lock and writes nothing, so it never holds the pool up.
+ */
+MX_API enum mx_status mx_pool_snapshot(const struct mx_pool *pool, struct mx_snapshot **snapshot);
+MX_API void mx_snapshot_free(struct mx_snapshot *snapshot);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

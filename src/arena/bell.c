@@ -1,0 +1,35 @@
+#include "arena/bell.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+mx_nanos mx_now(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * MX_SECOND + now.tv_nsec;
+}
+
+struct timespec mx_timespec(mx_nanos time)
+{
+    return (struct timespec){time / MX_SECOND, time % MX_SECOND};
+}
+
+void mx_bell_ring(struct mx_bell *bell)
+{
+    atomic_fetch_add(&bell->rings, 1);
+    syscall(SYS_futex, &bell->rings, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
+}
+
+bool mx_bell_wait(struct mx_bell *bell, uint32_t read, mx_nanos until)
+{
+    const struct timespec limit = mx_timespec(until);
+
+    return syscall(SYS_futex, &bell->rings, FUTEX_WAIT_BITSET, read,
+                   until == MX_NEVER ? NULL : &limit, NULL, FUTEX_BITSET_MATCH_ANY) == 0 ||
+           errno != EINTR;
+}

@@ -1,0 +1,46 @@
+/*
+ * Sleeping and waking between processes. A sleeper reads the bell, looks at its condition, and
+ * then waits on what it read; a ring in between makes the wait return at once.
+ */
+#ifndef MX_BELL_H
+#define MX_BELL_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <time.h>
+
+typedef int64_t mx_nanos; /* on CLOCK_MONOTONIC */
+
+#define MX_NEVER INT64_MAX
+#define MX_MILLISECOND ((mx_nanos)1000000)
+#define MX_SECOND (1000 * MX_MILLISECOND)
+
+mx_nanos mx_now(void);
+struct timespec mx_timespec(mx_nanos time);
+
+struct mx_bell {
+    _Atomic uint32_t rings;
+};
+
+static inline uint32_t mx_bell_read(const struct mx_bell *bell)
+{
+    return atomic_load(&bell->rings);
+}
+
+/* Wakes everyone who waits on it. */
+void mx_bell_ring(struct mx_bell *bell);
+/* May return early for no reason. Returns false if a signal handler ran. */
+bool mx_bell_wait(struct mx_bell *bell, uint32_t read, mx_nanos until);
+
+/* For the body of a spin loop. */
+static inline void mx_relax(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
+#endif
+}
+
+#endif

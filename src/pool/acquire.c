@@ -1,0 +1,206 @@
+/* Coming to a pool and leaving it. */
+#include "pool/shared.h"
+
+/* Stores only what differs: a ticket mostly comes back to the same process, asking the same. */
+#define RENEW(journal, field, value)       \
+    do {                                   \
+        if ((field) != (value))            \
+            MX_SET(journal, field, value); \
+    } while (0)
+
+enum manner {
+    NOW_OR_NEVER,
+    WAIT,            /* but leave no trace if turned away */
+    WAIT_OR_BE_TOLD, /* a rejection is final, and is booked */
+};
+
+uint64_t mx_key(const char *name)
+{
+    uint64_t hash = UINT64_C(0xcbf29ce484222325); /* FNV-1a; pools in use depend on it */
+
+    for (; name && *name; name++)
+        hash = (hash ^ (unsigned char)*name) * UINT64_C(0x100000001b3);
+    return hash ? hash : 1;
+}
+
+enum mx_status mx_grant_take(const struct mx_pool *pool, struct mx_grant *grant)
+{
+    const struct mx_where *where = &pool->core.tickets[grant->ticket].where;
+
+    /* No guard: nothing read here changes while the access is in service. */
+    grant->agent = (int)where->agent;
+    grant->predecessor_died = pool->books->orphaned[where->agent];
+    grant->key_holder_died = where->keyed && pool->tenants[grant->ticket].key_holder_died;
+    atomic_store_explicit(&pool->doors[grant->ticket].taken, grant->serial, memory_order_release);
+    return MX_OK;
+}
+
+static void move_in(const struct mx_pool *pool, const struct mx_request *request,
+                    struct mx_grant *grant, double now)
+{
+    struct mx_journal *journal = pool->core.journal;
+    struct mx_books *books = pool->books;
+    struct mx_tenant *tenant = &pool->tenants[grant->ticket];
+    mx_process self = mx_self(pool);
+
+    grant->serial = pool->header->first_serial + books->arrivals;
+    MX_SET(journal, books->arrivals, books->arrivals + 1);
+    MX_SET(journal, tenant->serial, grant->serial);
+    RENEW(journal, tenant->process, self);
+    RENEW(journal, tenant->tag, request->tag);
+    RENEW(journal, tenant->since, now);
+    RENEW(journal, tenant->until_exit, request->until_exit);
+    if (request->until_exit)
+        MX_SET(journal, books->lodgers, books->lodgers + 1);
+}
+
+static enum mx_status attempt(struct mx_pool *pool, const struct mx_request *request, int priority,
+                              enum manner manner, mx_nanos until, struct mx_grant *grant)
+{
+    struct mx_core *core = &pool->core;
+
+    if (!mx_update_begin(pool, until))
+        return MX_TIMED_OUT;
+    bool removed = atomic_load_explicit(&pool->header->removed, memory_order_relaxed);
+    if (removed || mx_core_full(core)) {
+        mx_update_cancel(pool);
+        return removed ? MX_REMOVED : MX_FULL;
+    }
+
+    double now = mx_pool_time(pool);
+    grant->ticket = mx_core_arrive(core, priority, request->key, request->shared, now);
+    enum mx_place place = core->tickets[grant->ticket].where.place;
+    enum mx_status status = place == MX_IN_SERVICE ? MX_OK
+                            : place == MX_NOWHERE  ? MX_REJECTED
+                                                   : MX_BUSY;
+    if (status != MX_OK && (manner == NOW_OR_NEVER || (manner == WAIT && status == MX_REJECTED))) {
+        mx_update_cancel(pool);
+        return manner == NOW_OR_NEVER ? MX_BUSY : status;
+    }
+    move_in(pool, request, grant, now);
+    mx_update_commit(pool, now);
+    return status == MX_OK ? mx_grant_take(pool, grant) : status;
+}
+
+static enum mx_status enter(struct mx_pool *pool, const struct mx_request *request,
+                            enum manner manner, mx_nanos until, struct mx_grant *grant)
+{
+    static const struct mx_request lowest = {.priority = MX_LOWEST};
+
+    if (grant)
+        *grant = (struct mx_grant){.agent = -1, .ticket = MX_NONE};
+    request = request ? request : &lowest;
+    if (!pool || !grant || request->reserved[0] || request->reserved[1])
+        return MX_INVALID;
+
+    const struct mx_config *config = &pool->header->config;
+    int priority = request->priority == MX_LOWEST ? config->classes - 1 : request->priority;
+    if (priority < 0 || priority >= config->classes ||
+        (config->agents[priority] == 0 && pool->core.policy->sharing != MX_SHARES_ALL))
+        return MX_BAD_PRIORITY;
+    enum mx_status status = mx_pool_identify(pool);
+    if (status != MX_OK)
+        return status;
+
+    /* Those who hold until they exit leave no word when they do. */
+    if (MX_PEEK(pool->books->lodgers))
+        mx_reap_holders(pool);
+    status = attempt(pool, request, priority, manner, until, grant);
+
+    /* A refusal must not be on account of the dead. A waiter finds them while it waits. */
+    if (status == MX_REJECTED || status == MX_FULL)
+        mx_reap_all(pool);
+    else if (status != MX_BUSY || manner != NOW_OR_NEVER || !mx_reap_holders(pool))
+        return status;
+    return attempt(pool, request, priority, manner == WAIT ? WAIT_OR_BE_TOLD : manner, until,
+                   grant);
+}
+
+enum mx_status mx_pool_enter(struct mx_pool *pool, const struct mx_request *request,
+                             struct mx_grant *grant)
+{
+    return enter(pool, request, WAIT, MX_NEVER, grant);
+}
+
+enum mx_status mx_pool_give_up(struct mx_pool *pool, struct mx_grant *grant, enum mx_status reason)
+{
+    if (reason == MX_TIMED_OUT) /* the wait may have been too short for the sentry's first round */
+        mx_reap_holders(pool);
+    if (!mx_update_begin(pool, 0)) {
+        atomic_store(&pool->doors[grant->ticket].abandoned, grant->serial);
+        return reason;
+    }
+    if (pool->core.tickets[grant->ticket].where.place == MX_IN_SERVICE && reason != MX_REMOVED) {
+        mx_update_cancel(pool);
+        reason = mx_grant_take(pool, grant);
+    } else {
+        double now = mx_pool_time(pool);
+        mx_core_leave(&pool->core, grant->ticket, MX_GAVE_UP, now);
+        mx_update_commit(pool, now);
+    }
+    mx_sentry_resign(pool, grant->serial);
+    return reason;
+}
+
+enum mx_status mx_pool_acquire_until(struct mx_pool *pool, const struct mx_request *request,
+                                     const struct timespec *deadline, struct mx_grant *grant)
+{
+    mx_nanos until = MX_NEVER;
+
+    if (deadline && (deadline->tv_nsec < 0 || deadline->tv_nsec >= MX_SECOND))
+        return MX_INVALID;
+    if (deadline && deadline->tv_sec < MX_NEVER / MX_SECOND - 1)
+        until = deadline->tv_sec < 0 ? 0 : deadline->tv_sec * MX_SECOND + deadline->tv_nsec;
+
+    enum mx_status status = enter(pool, request, WAIT, until, grant);
+    if (status != MX_BUSY)
+        return status;
+    status = mx_pool_await(pool, grant, until, request && request->interruptible);
+    return status == MX_OK ? MX_OK : mx_pool_give_up(pool, grant, status);
+}
+
+enum mx_status mx_pool_acquire(struct mx_pool *pool, const struct mx_request *request,
+                               struct mx_grant *grant)
+{
+    return mx_pool_acquire_until(pool, request, NULL, grant);
+}
+
+enum mx_status mx_pool_try_acquire(struct mx_pool *pool, const struct mx_request *request,
+                                   struct mx_grant *grant)
+{
+    enum mx_status status = enter(pool, request, NOW_OR_NEVER, 0, grant);
+
+    return status == MX_TIMED_OUT ? MX_BUSY : status;
+}
+
+static enum mx_status check_grant(const struct mx_pool *pool, const struct mx_grant *grant)
+{
+    uint32_t ticket = grant->ticket;
+
+    if (ticket >= pool->core.state->used || pool->tenants[ticket].serial != grant->serial ||
+        pool->core.tickets[ticket].where.place != MX_IN_SERVICE || grant->agent < 0)
+        return MX_NOT_HELD;
+    if (pool->tenants[ticket].process != mx_self(pool))
+        return MX_NOT_OWNER;
+    return MX_OK;
+}
+
+enum mx_status mx_pool_release(struct mx_pool *pool, const struct mx_grant *grant)
+{
+    if (!pool || !grant)
+        return MX_INVALID;
+    enum mx_status status = mx_pool_identify(pool);
+    if (status != MX_OK)
+        return status;
+
+    mx_update_begin(pool, MX_NEVER);
+    status = check_grant(pool, grant);
+    if (status != MX_OK) {
+        mx_update_cancel(pool);
+        return status;
+    }
+    double now = mx_pool_time(pool);
+    mx_core_leave(&pool->core, grant->ticket, MX_FINISHED, now);
+    mx_update_commit(pool, now);
+    return MX_OK;
+}

@@ -1,0 +1,95 @@
+#include "pool/shared.h"
+
+#include <string.h>
+
+/* Offsets from the header, and the sizes of the two rings. */
+struct layout {
+    size_t doors, semaphores, events, journal, books, tenants, state, end;
+    size_t event_count, undo_count;
+};
+
+static size_t power_of_two(size_t least)
+{
+    size_t power = 1;
+
+    while (power < least)
+        power *= 2;
+    return power;
+}
+
+static size_t after(size_t offset, size_t size)
+{
+    return (offset + size + 63) / 64 * 64;
+}
+
+static bool uses_semaphores(const struct mx_config *config, bool simulated)
+{
+    return simulated && !mx_policy_named(config->policy)->backlogs;
+}
+
+static struct layout layout_of(const struct mx_config *config, bool simulated)
+{
+    size_t agents = (size_t)mx_config_agents(config);
+    size_t capacity = (size_t)config->capacity;
+    size_t moves = mx_core_most_moves(config);
+    struct layout at = {
+        .event_count = power_of_two(2 * moves + (simulated ? 8 * capacity : 512)),
+        /* Room for the longest update, and for what is written while a snapshot is copied. */
+        .undo_count = power_of_two(512 + 8 * moves + capacity),
+    };
+
+    at.doors = after(0, sizeof(struct mx_header));
+    at.semaphores = after(at.doors, capacity * sizeof(struct mx_door));
+    at.events = after(at.semaphores, uses_semaphores(config, simulated) * agents * sizeof(sem_t));
+    at.journal = after(at.events, at.event_count * sizeof(struct mx_event));
+    at.books =
+        after(at.journal, sizeof(struct mx_journal) + at.undo_count * sizeof(struct mx_undo));
+    at.tenants = after(at.books, sizeof(struct mx_books) + agents * sizeof(bool));
+    at.state = after(at.tenants, capacity * sizeof(struct mx_tenant));
+    at.end = after(at.state, mx_core_size(config, (uint32_t)capacity));
+    return at;
+}
+
+size_t mx_layout_size(const struct mx_config *config, bool simulated)
+{
+    return layout_of(config, simulated).end;
+}
+
+void mx_layout_attach(struct mx_pool *pool, char *base, const struct mx_config *config,
+                      bool simulated)
+{
+    struct layout at = layout_of(config, simulated);
+    struct mx_state *state = (struct mx_state *)(base + at.state);
+
+    pool->header = (struct mx_header *)base;
+    pool->doors = (struct mx_door *)(base + at.doors);
+    pool->semaphores = (sem_t *)(base + at.semaphores);
+    pool->events = (struct mx_event *)(base + at.events);
+    pool->event_mask = at.event_count - 1;
+    pool->books = (struct mx_books *)(base + at.books);
+    pool->tenants = (struct mx_tenant *)(base + at.tenants);
+    mx_core_attach(&pool->core, state, config, (uint32_t)config->capacity);
+    pool->core.journal = (struct mx_journal *)(base + at.journal);
+    pool->core.offers = uses_semaphores(config, simulated);
+}
+
+void mx_layout_init(struct mx_pool *pool, char *base, const struct mx_config *config,
+                    bool simulated)
+{
+    struct layout at = layout_of(config, simulated);
+    struct mx_core unlogged = {0};
+
+    mx_layout_attach(pool, base, config, simulated);
+    mx_core_init(&unlogged, pool->core.state, config, pool->core.capacity);
+    pool->core.journal->mask = at.undo_count - 1;
+    for (uint32_t agent = 0; pool->core.offers && agent < pool->core.state->agents; agent++)
+        sem_init(&pool->semaphores[agent], true, 0);
+
+    struct mx_header *header = pool->header;
+    memcpy(header->magic, MX_MAGIC, sizeof header->magic);
+    header->version = MX_LAYOUT_VERSION;
+    header->simulated = simulated;
+    header->size = at.end;
+    header->config = pool->core.state->config;
+    header->first_serial = ((uint64_t)mx_now() * UINT64_C(0x9e3779b97f4a7c15) >> 2) + 1;
+}

@@ -1,0 +1,66 @@
+/* What the mxsim program needs of a pool beyond the public header. Not installed. */
+#ifndef MX_OBSERVE_H
+#define MX_OBSERVE_H
+
+#include "arena/bell.h"
+#include "policy/core.h"
+
+#include <mxsim/pool.h>
+
+/* A move, as it was committed. */
+struct mx_event {
+    struct mx_move move;
+    uint32_t backlog; /* the length of its class's backlog afterwards */
+    uint64_t number, tag;
+    double time;
+    double lasted; /* since it arrived; for one that leaves service, since it started */
+};
+
+/* The total that counts an access that left for this reason. */
+static inline uint64_t *mx_total_of(struct mx_totals *totals, enum mx_why why)
+{
+    return why == MX_FINISHED  ? &totals->served
+           : why == MX_GAVE_UP ? &totals->gave_up
+           : why == MX_DIED    ? &totals->died
+                               : &totals->rejected;
+}
+
+/* The number of the next event. */
+uint64_t mx_pool_event_count(const struct mx_pool *pool);
+/*
+ * Reads the event at *cursor and moves on, without a lock. False if there is none yet. A reader
+ * that has fallen behind the ring skips what it missed. A simulation's ring holds 8 a ticket.
+ */
+bool mx_pool_next_event(const struct mx_pool *pool, uint64_t *cursor, struct mx_event *event);
+/* The time that events carry. */
+double mx_pool_time(const struct mx_pool *pool);
+
+/* mx_pool_snapshot(), but with the dead left in, which spares a look at every process. */
+enum mx_status mx_pool_glance(const struct mx_pool *pool, struct mx_snapshot **snapshot);
+
+/* A simulation's time, in place of seconds. */
+struct mx_clock {
+    double (*now)(const struct mx_clock *clock);
+};
+
+/*
+ * An anonymous pool on that clock. Under policy `semaphore` its waiters sleep in sem_wait(), where
+ * they cannot watch for deaths, so whoever reaps a process must call mx_pool_recover().
+ */
+enum mx_status mx_pool_simulate(const struct mx_config *config, const struct mx_clock *clock,
+                                struct mx_pool **pool);
+/* Takes out the dead now, as the next to wait would. */
+void mx_pool_recover(struct mx_pool *pool);
+
+/*
+ * An acquire, in its three parts. Enter gives MX_BUSY when the access must wait. Await gives
+ * MX_TIMED_OUT or MX_INTERRUPTED with the access still in line. Give up takes it out and returns
+ * `reason`, or MX_OK if the agent came first.
+ */
+enum mx_status mx_pool_enter(struct mx_pool *pool, const struct mx_request *request,
+                             struct mx_grant *grant);
+enum mx_status mx_pool_await(struct mx_pool *pool, struct mx_grant *grant, mx_nanos until,
+                             bool interruptible);
+enum mx_status mx_pool_give_up(struct mx_pool *pool, struct mx_grant *grant, enum mx_status reason);
+
+#endif

@@ -1,0 +1,162 @@
+/*
+ * A pool's shared memory: what each part means and what guards it. In order:
+ *
+ *   header      fixed when the pool is made, but for its atomics
+ *   doors       one a ticket; atomics
+ *   semaphores  one an agent, in a simulation of policy `semaphore` only
+ *   events      a ring, written under the guard, read by anyone
+ *   journal     the undo log for all that follows it
+ *   books, tenants, the core's state
+ *               changed only under the guard, and only through MX_SET
+ *
+ * Reads of the last three without the guard are hints, to be checked under it.
+ * Any change here or in struct mx_state needs a new MX_LAYOUT_VERSION.
+ */
+#ifndef MX_SHARED_H
+#define MX_SHARED_H
+
+#include "arena/guard.h"
+#include "arena/segment.h"
+#include "pool/observe.h"
+
+#include <semaphore.h>
+
+#define MX_MAGIC "mxsimpl"
+enum {
+    MX_LAYOUT_VERSION = 1
+};
+
+struct mx_header {
+    char magic[8];    /* these two stay first in every version */
+    uint32_t version; /* MX_LAYOUT_VERSION */
+    bool simulated;
+    uint64_t size;
+    struct mx_namespaces namespaces;
+    struct mx_config config;
+    uint64_t first_serial; /* differs between pools, so that one's grant is void in another */
+    _Atomic bool removed;  /* set under the guard, and never cleared */
+
+    _Alignas(64) struct mx_guard guard;
+    _Atomic uint64_t published; /* books->events, as of the last commit */
+    _Atomic uint64_t sentry;    /* the serial of the waiter that watches for deaths, or 0 */
+    _Atomic mx_nanos sentry_seen;
+};
+
+/* Where a waiter sleeps. Each field holds a serial, so a ticket's last user leaves nothing stale.
+ */
+struct mx_door {
+    struct mx_bell bell;
+    _Atomic uint64_t granted;   /* set under the guard, after the commit: it cannot be undone */
+    _Atomic uint64_t taken;     /* by the waiter, as acquire returns */
+    _Atomic uint64_t abandoned; /* by a waiter that gave up and could not get the guard */
+};
+
+/* Whose a ticket is. */
+struct mx_tenant {
+    mx_process process;
+    uint64_t serial; /* never 0, never reused */
+    uint64_t tag;
+    double since; /* its arrival, and then its start */
+    bool until_exit;
+    bool key_holder_died;
+};
+
+enum {
+    MX_SUSPECT_KEYS = 64
+};
+
+struct mx_books {
+    uint64_t arrivals;
+    uint64_t events;
+    uint32_t lodgers;  /* tenants with `until_exit` */
+    uint32_t suspects; /* keys whose exclusive holder died, the latest last */
+    struct mx_totals totals[MX_MAX_CLASSES];
+    uint64_t suspect_keys[MX_SUSPECT_KEYS];
+    bool orphaned[]; /* for each agent: its last user died holding it */
+};
+
+/* Alone in a page that fork() zeroes for the child, which so learns that it is someone else. */
+struct mx_self {
+    _Atomic mx_process process;
+};
+
+/* One process's handle. */
+struct mx_pool {
+    struct mx_segment segment;
+    struct mx_header *header;
+    struct mx_door *doors;
+    sem_t *semaphores;
+    struct mx_event *events;
+    uint64_t event_mask;
+    struct mx_books *books;
+    struct mx_tenant *tenants;
+    struct mx_core core; /* its moves are guarded by the guard */
+    struct mx_self *self;
+    const struct mx_clock *clock; /* NULL outside a simulation */
+};
+
+/* One look at something that others may be changing. */
+#define MX_PEEK(field) (*(const volatile __typeof__(field) *)&(field))
+
+/* layout.c */
+
+size_t mx_layout_size(const struct mx_config *config, bool simulated);
+/* Points the handle at the parts of a pool that starts at `base`. */
+void mx_layout_attach(struct mx_pool *pool, char *base, const struct mx_config *config,
+                      bool simulated);
+/* Makes zeroed memory an empty pool, and attaches. */
+void mx_layout_init(struct mx_pool *pool, char *base, const struct mx_config *config,
+                    bool simulated);
+
+/* open.c */
+
+enum mx_status mx_pool_introduce(const struct mx_pool *pool);
+
+static inline mx_process mx_self(const struct mx_pool *pool)
+{
+    return atomic_load_explicit(&pool->self->process, memory_order_relaxed);
+}
+
+/* Makes sure that mx_self() is this process. */
+static inline enum mx_status mx_pool_identify(const struct mx_pool *pool)
+{
+    return mx_self(pool) ? MX_OK : mx_pool_introduce(pool);
+}
+
+/* update.c: take the guard, change the core, commit. */
+
+/* Repairs, if the guard's last holder died. False if it was not taken in time. */
+bool mx_update_begin(struct mx_pool *pool, mx_nanos until);
+/* Books the core's moves, commits, drops the guard, and wakes whoever was granted an agent. */
+void mx_update_commit(struct mx_pool *pool, double now);
+/* Takes back every change, and drops the guard. */
+void mx_update_cancel(struct mx_pool *pool);
+
+/* books.c */
+
+/* Enters the core's last moves in the books. */
+void mx_books_enter(const struct mx_pool *pool, double now);
+
+/* acquire.c */
+
+/* Fills in a grant whose access is in service, and marks it as taken up. */
+enum mx_status mx_grant_take(const struct mx_pool *pool, struct mx_grant *grant);
+
+/* wait.c */
+
+/* If this access is the sentry, passes the duty on to another waiter. */
+void mx_sentry_resign(struct mx_pool *pool, uint64_t serial);
+
+/* deaths.c */
+
+/* Why the access of a process that has ended, or of one that abandoned it, leaves. */
+enum mx_why mx_departure(const struct mx_pool *pool, uint32_t ticket);
+/* Each takes out the dead, and says whether it found any. */
+bool mx_reap_holders(struct mx_pool *pool);
+bool mx_reap_all(struct mx_pool *pool);
+
+struct mx_lookout;
+/* The sentry's round. `turn` counts rounds. */
+bool mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn);
+
+#endif

@@ -1,0 +1,152 @@
+/* Looking at a pool through a private copy of it. policy/journal.h says why that needs no lock. */
+#include "pool/shared.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+static void copy_part(const struct mx_pool *pool, char *base, const void *part, size_t size)
+{
+    memcpy(base + ((const char *)part - pool->segment.base), part, size);
+}
+
+static bool copy_once(const struct mx_pool *pool, char *base)
+{
+    const struct mx_core *core = &pool->core;
+    size_t journal = (size_t)((const char *)core->journal - pool->segment.base);
+    uint64_t since = atomic_load(&core->journal->committed);
+    uint32_t used = MIN(MX_PEEK(core->state->used), core->capacity);
+
+    copy_part(pool, base, pool->books, sizeof *pool->books);
+    copy_part(pool, base, pool->tenants, used * sizeof *pool->tenants);
+    copy_part(pool, base, core->state, mx_core_size(&pool->header->config, used));
+    return mx_journal_rewind(core->journal, since, base + journal, pool->header->size - journal);
+}
+
+static void drop_dead(const struct mx_pool *pool, struct mx_pool *copy, double now)
+{
+    struct mx_core *core = &copy->core;
+
+    for (uint32_t ticket = 0; ticket < core->state->used; ticket++) {
+        if (core->tickets[ticket].where.place == MX_NOWHERE)
+            continue;
+        if (mx_departure(copy, ticket) != MX_GAVE_UP &&
+            mx_process_lives(copy->tenants[ticket].process))
+            continue;
+        /* One that has left since the copy was made may have ended in good order. */
+        if (MX_PEEK(pool->core.tickets[ticket].where.place) == MX_NOWHERE ||
+            MX_PEEK(pool->tenants[ticket].serial) != copy->tenants[ticket].serial)
+            continue;
+
+        enum mx_why why = mx_departure(copy, ticket);
+        ++*mx_total_of(&copy->books->totals[core->tickets[ticket].where.priority], why);
+        mx_core_leave(core, ticket, why, now);
+        for (uint32_t i = 0; i < core->move_count; i++)
+            if (core->moves[i].to == MX_IN_SERVICE)
+                copy->tenants[core->moves[i].ticket].since = now;
+    }
+}
+
+static void describe_access(struct mx_snapshot *snapshot, const struct mx_pool *copy,
+                            uint32_t number, enum mx_access_state state, double now)
+{
+    const struct mx_ticket *ticket = &copy->core.tickets[number];
+    const struct mx_tenant *tenant = &copy->tenants[number];
+
+    snapshot->accesses[snapshot->access_count++] = (struct mx_access_info){
+        .state = ticket->where.place == MX_AT_KEY ? MX_WAITING_FOR_KEY : state,
+        .agent = ticket->where.agent == MX_NONE ? -1 : (int)ticket->where.agent,
+        .priority = ticket->where.priority,
+        .pid = mx_process_pid(tenant->process),
+        .number = tenant->serial - copy->header->first_serial,
+        .tag = tenant->tag,
+        .key = ticket->where.keyed ? ticket->key : 0,
+        .shared = ticket->where.keyed && ticket->where.shared,
+        .seconds = MAX(now - tenant->since, 0),
+    };
+}
+
+static struct mx_snapshot *describe(const struct mx_pool *copy, double now)
+{
+    static const enum mx_agent_state states[] = {[MX_DUTY_NONE] = MX_AGENT_INACTIVE,
+                                                 [MX_DUTY_ASLEEP] = MX_AGENT_ASLEEP,
+                                                 [MX_DUTY_BUSY] = MX_AGENT_BUSY};
+    const struct mx_core *core = &copy->core;
+    const struct mx_state *state = core->state;
+    struct mx_snapshot *snapshot =
+        calloc(1, sizeof *snapshot + state->used * sizeof *snapshot->accesses +
+                      state->agents * sizeof *snapshot->agents);
+
+    if (!snapshot)
+        return NULL;
+    snapshot->config = state->config;
+    memcpy(snapshot->totals, copy->books->totals, sizeof snapshot->totals);
+    snapshot->accesses = (struct mx_access_info *)(snapshot + 1);
+    snapshot->agents = (struct mx_agent_info *)(snapshot->accesses + state->used);
+    snapshot->agent_count = state->agents;
+
+    for (uint32_t number = 0; number < state->agents; number++) {
+        const struct mx_agent *agent = &core->agents[number];
+        snapshot->agents[number] = (struct mx_agent_info){states[agent->duty], agent->priority};
+        if (agent->holder != MX_NONE)
+            describe_access(snapshot, copy, agent->holder, MX_HOLDING, now);
+        for (uint32_t at = agent->queue.head; at != MX_NONE; at = core->tickets[at].next)
+            describe_access(snapshot, copy, at, MX_QUEUED, now);
+    }
+    for (int priority = 0; priority < state->config.classes; priority++) {
+        const struct mx_class *class = &state->classes[priority];
+        uint32_t ahead = 0;
+        for (uint32_t at = class->backlog.head; at != MX_NONE; at = core->tickets[at].next)
+            describe_access(snapshot, copy, at, ahead++ < class->room ? MX_OVERFLOW : MX_OUTSIDE,
+                            now);
+    }
+    return snapshot;
+}
+
+static enum mx_status look(const struct mx_pool *pool, bool with_dead,
+                           struct mx_snapshot **snapshot)
+{
+    if (snapshot)
+        *snapshot = NULL;
+    if (!pool || !snapshot)
+        return MX_INVALID;
+    enum mx_status status = mx_pool_identify(pool);
+    if (status != MX_OK)
+        return status;
+
+    const struct mx_config *config = &pool->header->config;
+    struct mx_pool copy = {.core.moves =
+                               malloc(mx_core_most_moves(config) * sizeof(struct mx_move))};
+    char *base = aligned_alloc(64, pool->header->size); /* most of it is never touched */
+
+    if (base && copy.core.moves) {
+        while (!copy_once(pool, base))
+            continue;
+        double now = mx_pool_time(pool);
+        mx_layout_attach(&copy, base, config, pool->header->simulated);
+        copy.header = pool->header;
+        copy.doors = pool->doors;
+        copy.core.journal = NULL;
+        if (!with_dead)
+            drop_dead(pool, &copy, now);
+        *snapshot = describe(&copy, now);
+    }
+    free(base);
+    free(copy.core.moves);
+    return *snapshot ? MX_OK : MX_SYSTEM;
+}
+
+enum mx_status mx_pool_snapshot(const struct mx_pool *pool, struct mx_snapshot **snapshot)
+{
+    return look(pool, false, snapshot);
+}
+
+enum mx_status mx_pool_glance(const struct mx_pool *pool, struct mx_snapshot **snapshot)
+{
+    return look(pool, true, snapshot);
+}
+
+void mx_snapshot_free(struct mx_snapshot *snapshot)
+{
+    free(snapshot);
+}

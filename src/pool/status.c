@@ -1,0 +1,60 @@
+#include <mxsim/pool.h>
+
+const char *mx_status_message(enum mx_status status)
+{
+    switch (status) {
+    case MX_OK:
+        return "no error";
+    case MX_BUSY:
+        return "it would have had to wait";
+    case MX_TIMED_OUT:
+        return "no agent came free in time";
+    case MX_INTERRUPTED:
+        return "a signal interrupted the wait";
+    case MX_REJECTED:
+        return "the queues are full, and this pool turns accesses away; try again later";
+    case MX_FULL:
+        return "the pool is at its capacity; try again later, or make it with a larger capacity";
+    case MX_NOT_HELD:
+        return "that grant is not held: it was released already, or is from another pool";
+    case MX_NOT_OWNER:
+        return "that grant belongs to another process, which alone can release it";
+    case MX_INVALID:
+        return "an argument is missing, or the settings are impossible";
+    case MX_BAD_PRIORITY:
+        return "the pool has no such class, or no agents for it";
+    case MX_BAD_NAME:
+        return "a pool's name is 1 to 64 letters, digits, '.', '_' and '-', and does not start "
+               "with '.' or '-'";
+    case MX_NOT_FOUND:
+        return "there is no such pool";
+    case MX_EXISTS:
+        return "the name is taken; open that pool, or remove it first";
+    case MX_CONFLICT:
+        return "the pool exists with other settings; use those, or remove it first";
+    case MX_IN_USE:
+        return "the pool is in use; wait for its users, or force it";
+    case MX_REMOVED:
+        return "the pool was removed";
+    case MX_FOREIGN:
+        return "it belongs to another user; use another name, or, if it was made to be shared and "
+               "you trust its maker, open it as shared";
+    case MX_DENIED:
+        return "permission denied; use another name, or have its owner make it with a wider mode";
+    case MX_NOT_A_POOL:
+        return "the object of that name is not a pool; use another name, or remove it by force";
+    case MX_TRUNCATED:
+        return "the pool is truncated; remove it by force and make it again";
+    case MX_OTHER_VERSION:
+        return "the pool has another layout version; use the mxsim that made it, or remove it by "
+               "force";
+    case MX_OTHER_NAMESPACE:
+        return "the pool, or /proc, belongs to another pid or time namespace, where deaths cannot "
+               "be seen; share the namespace, or use a pool of your own";
+    case MX_NO_SPACE:
+        return "/dev/shm is full; free some space there";
+    case MX_SYSTEM:
+        return "a system call failed";
+    }
+    return "unknown status";
+}

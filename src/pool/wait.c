@@ -1,0 +1,164 @@
+/*
+ * Waiting for a grant.
+ *
+ * The simple way is to sleep until the releaser wakes you. But the holder may die, or the releaser,
+ * or the waiter just woken, and then nobody wakes anyone. So every sleep has a time-out. Yet a
+ * thousand waiters who all check often would burn a core, and so one of them, the sentry, does the
+ * checking. The rest wake seldom, the more so the more they are, and only to see that there still
+ * is a sentry. Nothing but promptness depends on there being exactly one.
+ */
+#include "arena/lookout.h"
+#include "pool/shared.h"
+
+#include <errno.h>
+#include <sys/param.h>
+
+#define FIRST_ROUND MX_MILLISECOND /* most waits end sooner, and should not pay for a lookout */
+#define ROUND (10 * MX_MILLISECOND)
+#define SENTRY_MISSING (5 * ROUND)
+#define SHORTEST_REST (100 * MX_MILLISECOND)
+#define REST_PER_ACCESS (4 * MX_MILLISECOND)
+#define LONGEST_REST (5 * MX_SECOND)
+
+static bool is_sentry(struct mx_header *header, uint64_t serial, mx_nanos now)
+{
+    uint64_t sentry = atomic_load(&header->sentry);
+
+    if (sentry != serial) {
+        if (sentry && now - atomic_load(&header->sentry_seen) < SENTRY_MISSING)
+            return false;
+        if (!atomic_compare_exchange_strong(&header->sentry, &sentry, serial))
+            return false;
+    }
+    atomic_store(&header->sentry_seen, now);
+    return true;
+}
+
+/* A waiter that is likely to stay long, or MX_NONE. */
+static uint32_t last_waiter(const struct mx_core *core)
+{
+    const struct mx_state *state = core->state;
+
+    for (int priority = state->config.classes - 1; priority >= 0; priority--)
+        if (state->classes[priority].backlog.length)
+            return state->classes[priority].backlog.tail;
+    for (uint32_t agent = 0; core->policy->agent_queues && agent < state->agents; agent++)
+        if (core->agents[agent].queue.length)
+            return core->agents[agent].queue.tail;
+    for (uint32_t at = state->keyed.tail; at != MX_NONE; at = core->tickets[at].previous)
+        if (core->tickets[at].where.place == MX_AT_KEY)
+            return at;
+    return MX_NONE;
+}
+
+void mx_sentry_resign(struct mx_pool *pool, uint64_t serial)
+{
+    struct mx_header *header = pool->header;
+
+    if (atomic_load(&header->sentry) != serial || !mx_update_begin(pool, 0))
+        return;
+    /* Under the guard, so that the heir hears of it before its own grant. */
+    uint32_t heir = last_waiter(&pool->core);
+    atomic_store(&header->sentry, heir == MX_NONE ? 0 : pool->tenants[heir].serial);
+    mx_update_cancel(pool);
+    if (heir != MX_NONE)
+        mx_bell_ring(&pool->doors[heir].bell);
+}
+
+static mx_nanos rest_length(const struct mx_pool *pool, uint64_t serial)
+{
+    const struct mx_state *state = pool->core.state;
+    mx_nanos waiting = 0;
+
+    for (int priority = 0; priority < state->config.classes; priority++)
+        waiting += MX_PEEK(state->classes[priority].backlog.length);
+    for (int priority = 0; pool->core.policy->agent_queues && priority < state->config.classes;
+         priority++) {
+        const struct mx_class *class = &state->classes[priority];
+        if (class->count) /* a class's queues are all about as long */
+            waiting += class->count * MX_PEEK(pool->core.agents[class->first].queue.length);
+    }
+
+    mx_nanos rest = MIN(MAX(waiting * REST_PER_ACCESS, SHORTEST_REST), LONGEST_REST);
+    /* Those who came together should not all wake together. */
+    return rest + rest / 512 * (mx_nanos)(serial * 159 % 256);
+}
+
+static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *grant, mx_nanos until,
+                                 bool interruptible)
+{
+    struct mx_door *door = &pool->doors[grant->ticket];
+    struct mx_lookout lookout;
+    uint32_t rounds = 0;
+    mx_nanos first_round = 0;
+    enum mx_status status = MX_BUSY;
+
+    while (status == MX_BUSY) {
+        uint32_t rings = mx_bell_read(&door->bell);
+        if (atomic_load(&door->granted) == grant->serial) {
+            status = MX_OK;
+            break;
+        }
+
+        mx_nanos now = mx_now();
+        mx_nanos wake = now + ROUND;
+        if (!is_sentry(pool->header, grant->serial, now)) {
+            wake = now + rest_length(pool, grant->serial);
+        } else if (first_round == 0) {
+            wake = first_round = now + FIRST_ROUND;
+        } else {
+            if (rounds == 0)
+                mx_lookout_start(&lookout, &door->bell);
+            if (mx_patrol(pool, &lookout, rounds++))
+                continue;
+        }
+
+        if (atomic_load(&pool->header->removed))
+            status = MX_REMOVED;
+        else if (now >= until)
+            status = MX_TIMED_OUT;
+        else if (!mx_bell_wait(&door->bell, rings, MIN(wake, until)) && interruptible)
+            status = MX_INTERRUPTED;
+    }
+    if (rounds)
+        mx_lookout_stop(&lookout);
+    return status;
+}
+
+/* The baseline: sleeps on the agent's semaphore until it has claimed the agent. */
+static enum mx_status await_semaphore(struct mx_pool *pool, const struct mx_grant *grant,
+                                      mx_nanos until, bool interruptible)
+{
+    const struct mx_where *where = &pool->core.tickets[grant->ticket].where;
+    const struct timespec limit = mx_timespec(until);
+
+    while (MX_PEEK(where->place) == MX_IN_QUEUE) {
+        sem_t *semaphore = &pool->semaphores[MX_PEEK(where->agent)];
+        if ((until == MX_NEVER ? sem_wait(semaphore)
+                               : sem_clockwait(semaphore, CLOCK_MONOTONIC, &limit)) == 0) {
+            mx_update_begin(pool, MX_NEVER);
+            mx_core_claim(&pool->core, grant->ticket);
+            mx_update_commit(pool, mx_pool_time(pool));
+        } else if (errno == ETIMEDOUT) {
+            return MX_TIMED_OUT;
+        } else if (interruptible) {
+            return MX_INTERRUPTED;
+        }
+    }
+    return MX_OK;
+}
+
+enum mx_status mx_pool_await(struct mx_pool *pool, struct mx_grant *grant, mx_nanos until,
+                             bool interruptible)
+{
+    enum mx_status status = MX_OK;
+
+    if (pool->core.offers)
+        status = await_semaphore(pool, grant, until, interruptible);
+    if (status == MX_OK)
+        status = await_door(pool, grant, until, interruptible);
+    if (status != MX_OK)
+        return status;
+    mx_sentry_resign(pool, grant->serial);
+    return mx_grant_take(pool, grant);
+}
