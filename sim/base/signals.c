@@ -10,21 +10,26 @@ static const int stop_signals[] = {SIGINT, SIGTERM, SIGQUIT, SIGHUP};
 
 static volatile sig_atomic_t stop_signal;
 static volatile sig_atomic_t child_ended;
-static volatile sig_atomic_t unseen; /* a signal came since the last wait */
+static volatile sig_atomic_t suspend_asked;
+static struct sigaction suspend_action; /* what Ctrl-Z did before we caught it */
+static volatile sig_atomic_t unseen;    /* a signal came since the last wait */
 
 static void note(int number)
 {
     if (number == SIGCHLD)
         child_ended = 1;
+    else if (number == SIGTSTP)
+        suspend_asked = 1;
     else
         stop_signal = number;
     unseen = 1;
 }
 
+static const struct sigaction action = {.sa_handler = note, .sa_flags = SA_RESTART | SA_NOCLDSTOP};
+
 void signals_catch(void)
 {
-    const struct sigaction action = {.sa_handler = note, .sa_flags = SA_RESTART | SA_NOCLDSTOP};
-
+    signal(SIGXFSZ, SIG_IGN); /* so that a file size limit is a write error, like a full disk */
     for (size_t i = 0; i < COUNT(stop_signals); i++) {
         struct sigaction old;
         sigaction(stop_signals[i], &action, &old);
@@ -32,6 +37,24 @@ void signals_catch(void)
             sigaction(SIGHUP, &old, NULL);
     }
     sigaction(SIGCHLD, &action, NULL);
+}
+
+void signals_catch_suspend(void)
+{
+    sigaction(SIGTSTP, &action, &suspend_action);
+}
+
+bool signals_suspend_asked(void)
+{
+    return suspend_asked;
+}
+
+void signals_suspend(void)
+{
+    suspend_asked = 0;
+    sigaction(SIGTSTP, &suspend_action, NULL);
+    raise(SIGTSTP);
+    sigaction(SIGTSTP, &action, NULL);
 }
 
 int signals_stop(void)

@@ -61,7 +61,8 @@ void flag_text(struct flags *flags, const char *name, const char **to, const cha
 void flag_choice(struct flags *flags, const char *name, int *to, const char *const *choices,
                  const char *help)
 {
-    add(flags, name, help, (struct flag){.kind = FLAG_CHOICE, .to.whole = to, .choices = choices});
+    add(flags, name, help,
+        (struct flag){.kind = FLAG_CHOICE, .to.whole = to, .choices = choices, .usual = *to});
 }
 // NOLINTEND(readability-non-const-parameter)
 
@@ -134,6 +135,14 @@ static struct short_text duration_text(double seconds)
     return out;
 }
 
+static void list_choices(const struct flag *flag, char *text, size_t size)
+{
+    for (int i = 0; flag->choices[i]; i++) {
+        const char *joint = i == 0 ? "" : flag->choices[i + 1] ? ", " : " or ";
+        text_append(text, size, "%s%s", joint, flag->choices[i]);
+    }
+}
+
 /* `text` is the value that was refused, or NULL when there was none. */
 static bool refuse_value(const struct flag *flag, const char *text, struct error *error)
 {
@@ -151,11 +160,10 @@ static bool refuse_value(const struct flag *flag, const char *text, struct error
                     duration_text(flag->least).text, duration_text(flag->most).text);
     else if (flag->kind == FLAG_TEXT)
         text_append(takes, sizeof takes, "a value (--%s%s)", flag->name, flag->value);
-    for (int i = 0; flag->kind == FLAG_CHOICE && flag->choices[i]; i++) {
-        const char *joint = i == 0 ? "" : flag->choices[i + 1] ? ", " : " or ";
-        text_append(takes, sizeof takes, "%s%s", joint, flag->choices[i]);
+    else if (flag->kind == FLAG_CHOICE)
+        list_choices(flag, takes, sizeof takes);
+    for (int i = 0; flag->kind == FLAG_CHOICE && flag->choices[i]; i++)
         nearest_offer(&nearest, flag->choices[i]);
-    }
     if (text)
         text_append(takes, sizeof takes, ", not '%.80s'", text);
     if (nearest.best)
@@ -202,10 +210,15 @@ static void print_help(const struct flags *flags)
         width = MAX(width, (int)(strlen(flags->list[i].name) + strlen(flags->list[i].value)));
     for (size_t i = 0; i < flags->count; i++) {
         const struct flag *flag = &flags->list[i];
+        char choices[160] = "";
+        if (!flag->help) {
+            list_choices(flag, choices, sizeof choices);
+            text_append(choices, sizeof choices, " [%s]", flag->choices[flag->usual]);
+        }
         if (flag->group || i == 0)
             printf("\n%s:\n", flag->group ? flag->group : "Flags");
         printf("  --%s%-*s  %s\n", flag->name, width - (int)strlen(flag->name), flag->value,
-               flag->help);
+               flag->help ? flag->help : choices);
     }
     printf("\nExamples:\n%s", flags->examples);
 }

@@ -23,7 +23,7 @@ enum flag_kind {
 struct flag {
     char name[24];     /* without the dashes */
     const char *value; /* what --help calls the value, after a space; "" for a switch */
-    const char *help;  /* one line, the default in brackets at its end */
+    const char *help;  /* one line, ending in [the default]; NULL lists the choices */
     const char *group; /* a heading to put above this flag in --help, or NULL */
     enum flag_kind kind;
     union {
@@ -35,6 +35,7 @@ struct flag {
     } to;
     double least, most;
     const char *const *choices; /* ends with NULL */
+    int usual;                  /* the default among them */
     bool given;
 };
 

@@ -1,0 +1,80 @@
+#include "cli/run_flags.h"
+
+#include "base/memory.h"
+#include "policy/core.h"
+
+void run_flags_bind(struct run_flags *values, struct flags *flags)
+{
+    static const char *const clocks[] = {[CLOCK_LIVE] = "live", [CLOCK_VIRTUAL] = "virtual", NULL};
+    struct run_config *config = &values->config;
+
+    *values = (struct run_flags){
+        .config = {.tick = 0.1, .workers = 256, .seed = 1, .accesses = 200},
+        .arrival = "int:0:4",
+        .service = "int:10:14",
+    };
+    settings_bind(&values->settings, flags, "agents");
+
+    flag_group(flags, "The workload, in ticks");
+    flag_count(flags, "accesses N", &config->accesses, "how many; 0 runs until stopped [200]");
+    flag_text(flags, "arrival DIST", &values->arrival, "gaps between arrivals [int:0:4]");
+    flag_text(flags, "service DIST", &values->service, "service times [int:10:14]");
+    flag_number(flags, "hp-share P", &values->hp_share, 0, 1,
+                "share of accesses that are high [0.25; 0 with --hp 0]");
+    flag_count(flags, "seed N", &config->seed, "the same seed gives the same workload [1]");
+    flag_text(flags, "trace FILE", &config->trace_path,
+              "or replay a CSV of arrival,priority,service");
+
+    flag_group(flags, "The clock");
+    flag_choice(flags, "clock KIND", &values->clock, clocks, NULL);
+    flag_duration(flags, "tick TIME", &config->tick, 1e-6, 3600, "a live tick's length [100ms]");
+    flag_int(flags, "workers N", &config->workers, 1, WORKERS_MOST,
+             "the most worker processes [256]");
+}
+
+static bool resolve_shares(const struct run_flags *values, const struct flags *flags,
+                           struct run_config *config, struct error *error)
+{
+    const struct mx_config *pool = &config->pool;
+    double high = flag_given(flags, "hp-share") ? values->hp_share : pool->agents[0] ? 0.25 : 0;
+
+    if (high > 0 && !mx_config_serves(pool, 0))
+        return refuse(error, "--hp-share takes only 0 when there is no high agent; give --hp 1");
+    config->shares[0] = high;
+    config->shares[1] = 1 - high;
+    return true;
+}
+
+static bool resolve_trace(const struct flags *flags, struct run_config *config, struct trace *trace,
+                          struct error *error)
+{
+    static const char *const generating[] = {"arrival", "service", "hp-share"};
+    struct trace_options options = {.classes = config->pool.classes};
+
+    for (size_t i = 0; i < COUNT(generating); i++)
+        if (flag_given(flags, generating[i]))
+            return refuse(error,
+                          "--%s shapes a generated workload, and --trace replays a given "
+                          "one; drop one of them",
+                          generating[i]);
+    for (int priority = 0; priority < options.classes; priority++)
+        options.unserved |= (unsigned)!mx_config_serves(&config->pool, priority) << priority;
+    if (!flag_given(flags, "accesses"))
+        config->accesses = 0;
+    config->trace = trace;
+    return trace_read(trace, config->trace_path, &options, error);
+}
+
+bool run_flags_resolve(const struct run_flags *values, const struct flags *flags,
+                       struct run_config *config, struct trace *trace, struct error *error)
+{
+    *config = values->config;
+    config->clock = (enum run_clock)values->clock;
+    if (!settings_resolve(&values->settings, flags, &config->pool, error))
+        return false;
+    if (config->trace_path)
+        return resolve_trace(flags, config, trace, error);
+    return dist_parse(&config->arrival, "arrival", values->arrival, error) &&
+           dist_parse(&config->service, "service", values->service, error) &&
+           resolve_shares(values, flags, config, error);
+}

@@ -1,0 +1,66 @@
+#include "cli/settings.h"
+
+#include "policy/core.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum when_full {
+    WHEN_FULL_WAIT,
+    WHEN_FULL_REJECT
+};
+
+void settings_bind(struct settings *settings, struct flags *flags, const char *default_policy)
+{
+    static const char *const when_full[] = {"wait", "reject", NULL};
+    struct mx_config *config = &settings->config;
+
+    *settings = (struct settings){.agents = 6, .config = mx_config_default(NULL, 0, 0)};
+    for (int i = 0; i < POLICIES_MOST && mx_policies[i]; i++) {
+        settings->policy_names[i] = mx_policies[i]->name;
+        if (strcmp(mx_policies[i]->name, default_policy) == 0)
+            settings->policy = i;
+    }
+    flag_group(flags, "The primitive");
+    flag_choice(flags, "policy NAME", &settings->policy, settings->policy_names, NULL);
+    flag_int(flags, "agents N", &settings->agents, 1, MX_MAX_AGENTS,
+             "agents, each serving one access at a time [6]");
+    flag_int(flags, "hp N", &settings->hp, 0, MX_MAX_AGENTS - 1,
+             "how many of them are high-priority [a third]");
+    flag_int(flags, "active N", &config->active, 1, MX_MAX_AGENTS,
+             "active at first; the rest are spares [hp + half the low]");
+    flag_int(flags, "queue N", &config->queue, 0, MX_MAX_QUEUE, "room in each agent's queue [2]");
+    flag_int(flags, "overflow N", &config->overflow, 0, MX_MAX_QUEUE,
+             "room in each class's overflow queue [5]");
+    flag_choice(flags, "when-full HOW", &settings->when_full, when_full, NULL);
+    flag_switch(flags, "lend", &config->lend, "let high agents serve lower accesses too");
+    flag_number(flags, "window T", &config->window, 0, 1e15,
+                "spares retire when this long [20] has seen ...");
+    flag_int(flags, "min-arrivals N", &config->min_arrivals, 0, MX_MAX_MIN_ARRIVALS,
+             "... fewer arrivals than this [1]");
+}
+
+bool settings_resolve(const struct settings *settings, const struct flags *flags,
+                      struct mx_config *config, struct error *error)
+{
+    int agents = settings->agents;
+    int hp = flag_given(flags, "hp") ? settings->hp : agents / 3;
+
+    if (hp >= agents)
+        return refuse(error, "--hp takes 0 to %d with --agents %d, not %d: one agent must be low",
+                      agents - 1, agents, hp);
+    *config = settings->config;
+    snprintf(config->policy, sizeof config->policy, "%s", settings->policy_names[settings->policy]);
+    config->reject = settings->when_full == WHEN_FULL_REJECT;
+    config->agents[0] = hp;
+    config->agents[1] = agents - hp;
+    config->capacity += agents;
+
+    int least_active = agents - config->agents[config->classes - 1] + 1;
+    if (config->active && (config->active < least_active || config->active > agents))
+        return refuse(error,
+                      "--active takes %d to %d here, not %d: every high agent is active, and at "
+                      "least one low agent",
+                      least_active, agents, config->active);
+    return true;
+}

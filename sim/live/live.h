@@ -1,0 +1,73 @@
+/*
+ * The live clock's launcher. It hands each access to a worker when it is due, and reads the pool's
+ * events. It takes no part in who gets which agent.
+ */
+#ifndef SIM_LIVE_H
+#define SIM_LIVE_H
+
+#include "arena/segment.h"
+#include "live/arena.h"
+#include "run/run.h"
+#include "run/view.h"
+
+enum job_state {
+    JOB_NONE,
+    JOB_HANDED, /* on the desk; the pool has not heard of it yet */
+    JOB_IN_POOL,
+};
+
+/* The launcher's own notes on a desk. */
+struct worker {
+    pid_t pid; /* 0 if there is no process just now */
+    enum job_state job;
+    struct record record;
+};
+
+enum {
+    LIVE_BY_HAND_MOST = 64
+};
+
+struct live {
+    struct run *run;
+    struct view *view; /* gets the log, if there is one */
+    struct mx_segment segment;
+    struct arena *arena;
+    struct mx_pool *pool;
+    uint64_t cursor; /* in the pool's events */
+    int news;        /* an eventfd: readable when a worker has changed the pool */
+
+    struct worker *workers; /* run->live.workers of them are in use */
+    int jobs;
+    /* One access at a time is on its way, so that the pool sees them in order. -1 if none is. */
+    int on_its_way;
+    uint64_t next_id;
+    bool short_of_workers;
+    double last_short; /* when we last were */
+
+    struct access by_hand[LIVE_BY_HAND_MOST]; /* added from the keyboard, and not yet handed out */
+    int by_hand_count;
+    uint64_t added;
+    double speed;
+    bool paused;
+};
+
+/* Call live_stop() whatever it returns. */
+bool live_start(struct live *live, struct run *run, struct view *view, struct error *error);
+/* Catches up with the workers and hands out what is due. Sets run->complete at the end. */
+bool live_advance(struct live *live, struct error *error);
+/* Seconds until live_advance() has more to do, unless `news` or a signal comes first. */
+double live_rest(const struct live *live);
+/* Ends the workers, records the unfinished, and frees everything. */
+bool live_stop(struct live *live, struct error *error);
+
+/* steer.c: what the dashboard needs. */
+
+void live_set_pace(struct live *live, double speed, bool paused);
+/* Pauses, and moves the clock to the next arrival or finish. */
+void live_step(struct live *live);
+/* False if too many are waiting for a worker already. */
+bool live_add(struct live *live, int priority);
+/* Brings live->view up to date. */
+void live_show(const struct live *live);
+
+#endif

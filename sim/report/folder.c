@@ -1,0 +1,165 @@
+#include "report/folder.h"
+
+#include "base/memory.h"
+#include "base/paths.h"
+#include "base/text.h"
+#include "report/json.h"
+#include "report/plots.h"
+#include "report/summary.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static struct short_text time_cell(double time)
+{
+    return isnan(time) ? (struct short_text){""} : exact_text(time);
+}
+
+/* Cheap enough for every row, so that a full disk ends a long run at once. */
+static bool written(struct output *output, struct error *error)
+{
+    return !ferror(output->file) || output_flush(output, error);
+}
+
+static bool write_access(struct recorder *recorder, const struct record *record,
+                         struct error *error)
+{
+    struct folder *folder = (struct folder *)recorder;
+    const struct access *access = &record->access;
+
+    fprintf(folder->accesses.file, "%" PRIu64 ",%s,%s,%s,%s,%s,%s,%s\n", access->id,
+            class_name(access->priority, folder->classes), exact_text(access->arrival).text,
+            exact_text(access->service).text, time_cell(record->start).text,
+            time_cell(record->finish).text,
+            time_cell(record->agent < 0 ? (double)NAN : record->agent).text,
+            outcome_name(record->outcome));
+    return written(&folder->accesses, error);
+}
+
+/* By hand: a row can have thousands of cells, and there is one for most events. */
+static char *put_length(char *at, int32_t length)
+{
+    int32_t power = 1;
+
+    *at++ = ',';
+    while (length / power >= 10)
+        power *= 10;
+    for (; power; power /= 10)
+        *at++ = (char)('0' + length / power % 10);
+    *at = '\0';
+    return at;
+}
+
+static bool write_queues(struct folder *folder, const struct tally *tally, bool even_if_same,
+                         struct error *error)
+{
+    char *row = folder->row;
+    char *at = row;
+
+    for (int priority = 0; priority < tally->class_count; priority++) {
+        at = put_length(at, tally->classes[priority].overflow.level);
+        at = put_length(at, tally->classes[priority].outside.level);
+    }
+    for (int agent = 0; agent < tally->agent_count; agent++)
+        at = put_length(at, tally->agents[agent].queue.level);
+    if (strcmp(row, folder->last_row) == 0 && !(even_if_same && tally->now > folder->last_time))
+        return true;
+
+    fprintf(folder->queues.file, "%s%s\n", exact_text(tally->now).text, row);
+    folder->row = folder->last_row;
+    folder->last_row = row;
+    folder->last_time = tally->now;
+    return written(&folder->queues, error);
+}
+
+static bool write_instant(struct recorder *recorder, const struct tally *tally, struct error *error)
+{
+    return write_queues((struct folder *)recorder, tally, false, error);
+}
+
+/* Or an overwritten run's plots would pass for the new run's. */
+static void discard_pictures(int folder)
+{
+    for (int plot = 0; plot < PLOTS_COUNT; plot++) {
+        for (int format = 0; format < PLOT_TEXT; format++) {
+            char name[64];
+            snprintf(name, sizeof name, "%s.%s", plots_names[plot], plot_formats[format]);
+            unlinkat(folder, name, 0);
+        }
+    }
+}
+
+/* Creating accesses.csv is the claim, so of two runs with one --out only one goes ahead. */
+static bool claim(const char *path, bool force, struct error *error)
+{
+    int folder = open(path, O_PATH | O_CLOEXEC);
+    bool earlier = faccessat(folder, "summary.json", F_OK, 0) == 0 ||
+                   faccessat(folder, "queues.csv", F_OK, 0) == 0;
+
+    if (force) {
+        unlinkat(folder, "summary.json", 0);
+        discard_pictures(folder);
+    } else if (!earlier) {
+        int file = openat(folder, "accesses.csv", O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        earlier = file < 0 && errno == EEXIST;
+        if (file >= 0)
+            close(file);
+    }
+    close(folder);
+    if (earlier && !force)
+        return refuse(error, "%s holds an earlier run; name another with --out, or add --force",
+                      path);
+    return true;
+}
+
+bool folder_open(struct folder *folder, const char *path, bool force,
+                 const struct mx_config *config, struct error *error)
+{
+    int agents = mx_config_agents(config);
+    int longest_row = 12 * (2 * config->classes + agents);
+
+    *folder = (struct folder){
+        .recorder = {write_access, write_instant},
+        .path = make_folder(path, "", error),
+        .classes = config->classes,
+        .row = NEW(char, longest_row),
+        .last_row = NEW(char, longest_row),
+    };
+    if (!folder->path || !claim(folder->path, force, error) ||
+        !output_open(&folder->accesses, folder->path, "accesses.csv", error) ||
+        !output_open(&folder->queues, folder->path, "queues.csv", error))
+        return false;
+
+    fputs("id,priority,arrival,service,start,finish,agent,outcome\n", folder->accesses.file);
+    fputs("time", folder->queues.file);
+    for (int priority = 0; priority < config->classes; priority++) {
+        const char *name = class_name(priority, config->classes);
+        fprintf(folder->queues.file, ",overflow_%s,outside_%s", name, name);
+    }
+    for (int agent = 0; agent < agents; agent++)
+        fprintf(folder->queues.file, ",agent_%d", agent);
+    fputs("\n", folder->queues.file);
+    return output_flush(&folder->accesses, error) && output_flush(&folder->queues, error);
+}
+
+bool folder_save(struct folder *folder, const struct run *run, struct error *error)
+{
+    return write_queues(folder, &run->tally, true, error) && output_flush(&folder->queues, error) &&
+           output_flush(&folder->accesses, error) &&
+           json_save(summary_json(run), folder->path, "summary.json", error) &&
+           plots_prepare(folder->path, error);
+}
+
+bool folder_close(struct folder *folder, struct error *error)
+{
+    bool ok = output_close(&folder->accesses, error);
+
+    ok = output_close(&folder->queues, error) && ok;
+    free(folder->path);
+    free(folder->row);
+    free(folder->last_row);
+    return ok;
+}

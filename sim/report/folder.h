@@ -1,0 +1,24 @@
+/* A run's folder, and the files that are written as the run goes. docs/formats.md has them. */
+#ifndef SIM_FOLDER_H
+#define SIM_FOLDER_H
+
+#include "base/output.h"
+#include "run/run.h"
+
+struct folder {
+    struct recorder recorder; /* first, so that the run's pointer is ours */
+    char *path;
+    int classes;
+    struct output accesses, queues;
+    char *row, *last_row; /* queue lengths as text: to write, and as last written */
+    double last_time;
+};
+
+/* With a NULL `path`, a new folder under mxsim-runs/. Call folder_close() whatever it returns. */
+bool folder_open(struct folder *folder, const char *path, bool force,
+                 const struct mx_config *config, struct error *error);
+/* Makes the folder a whole run as of now, with its summary and plot scripts. The run may go on. */
+bool folder_save(struct folder *folder, const struct run *run, struct error *error);
+bool folder_close(struct folder *folder, struct error *error);
+
+#endif

@@ -1,0 +1,33 @@
+/* Everything that decides a run. */
+#ifndef SIM_CONFIG_H
+#define SIM_CONFIG_H
+
+#include "run/dist.h"
+#include "trace/trace.h"
+
+#include <mxsim/config.h>
+
+enum run_clock {
+    CLOCK_LIVE,
+    CLOCK_VIRTUAL
+};
+
+enum {
+    WORKERS_MOST = 4096
+};
+
+struct run_config {
+    struct mx_config pool; /* its window is in ticks */
+    enum run_clock clock;
+    double tick; /* seconds */
+    int workers;
+    uint64_t seed;
+
+    uint64_t accesses;         /* 0: until stopped, or to the trace's end */
+    const struct trace *trace; /* or NULL, and then: */
+    struct dist arrival, service;
+    double shares[MX_MAX_CLASSES]; /* of arrivals; they add up to 1 */
+    const char *trace_path;
+};
+
+#endif

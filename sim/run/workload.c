@@ -1,0 +1,135 @@
+#include "run/workload.h"
+
+#include "policy/core.h"
+
+#include <math.h>
+#include <sys/param.h>
+
+static uint64_t planned(const struct run_config *config)
+{
+    if (config->trace && (config->accesses == 0 || config->accesses > config->trace->count))
+        return config->trace->count;
+    return config->accesses;
+}
+
+void workload_start(struct workload *workload, const struct run_config *config)
+{
+    *workload = (struct workload){.config = config, .planned = planned(config)};
+    for (int stream = 0; stream < STREAMS; stream++)
+        workload->streams[stream] = random_stream(config->seed, (uint64_t)stream);
+    workload_refill(workload);
+}
+
+static void generate(struct workload *workload, size_t count)
+{
+    const struct run_config *config = workload->config;
+    struct random classes = workload->streams[STREAM_CLASS];
+    double arrival = workload->next_arrival;
+    double gaps[WORKLOAD_BATCH];
+    double services[WORKLOAD_BATCH];
+    double picks[WORKLOAD_BATCH];
+
+    dist_draw(&config->arrival, &workload->streams[STREAM_GAPS], gaps, count);
+    dist_draw(&config->service, &workload->streams[STREAM_SERVICE], services, count);
+    for (size_t i = 0; i < count; i++) {
+        workload->batch[i] = (struct access){.arrival = arrival, .service = services[i]};
+        arrival += gaps[i];
+        picks[i] = random_unit(&classes);
+    }
+    workload->next_arrival = arrival;
+    workload->streams[STREAM_CLASS] = classes;
+
+    double higher = 0;
+    for (int priority = 0; priority < config->pool.classes - 1; priority++) {
+        higher += config->shares[priority];
+        for (size_t i = 0; i < count; i++)
+            workload->batch[i].priority += picks[i] >= higher;
+    }
+}
+
+void workload_refill(struct workload *workload)
+{
+    const struct trace *trace = workload->config->trace;
+    size_t count = workload->planned ? MIN(workload->planned - workload->made, WORKLOAD_BATCH)
+                                     : WORKLOAD_BATCH;
+
+    for (size_t i = 0; trace && i < count; i++) {
+        const struct trace_row *row = &trace->rows[workload->made + i];
+        workload->batch[i] = (struct access){
+            .arrival = row->arrival, .service = row->service, .priority = row->priority};
+    }
+    if (!trace)
+        generate(workload, count);
+    workload->batch[count].arrival = HUGE_VAL;
+    workload->made += count;
+    workload->count = count;
+    workload->at = 0;
+}
+
+struct access workload_extra(struct workload *workload, int priority, double now)
+{
+    const struct run_config *config = workload->config;
+    struct random *random = &workload->streams[STREAM_BY_HAND];
+    struct access access = {.arrival = now, .priority = priority};
+
+    if (config->trace)
+        access.service = config->trace->rows[random_below(random, config->trace->count)].service;
+    else
+        dist_draw(&config->service, random, &access.service, 1);
+    return access;
+}
+
+static void find_offered(const struct run_config *config, struct load *loads)
+{
+    if (!config->trace) {
+        for (int priority = 0; priority < config->pool.classes; priority++) {
+            double work = config->shares[priority] * dist_mean(&config->service);
+            loads[priority].offered = work > 0 ? work / dist_mean(&config->arrival) : 0;
+        }
+        return;
+    }
+
+    const struct trace_row *rows = config->trace->rows;
+    uint64_t count = planned(config);
+    double work = 0;
+    for (size_t i = 0; i < count; i++) {
+        loads[rows[i].priority].offered += rows[i].service;
+        work += rows[i].service;
+    }
+    /* The last to arrive needs time too, or a short trace would always seem an overload. */
+    double span = rows[count - 1].arrival - rows[0].arrival + work / (double)count;
+    for (int priority = 0; work > 0 && priority < config->pool.classes; priority++)
+        loads[priority].offered /= span;
+}
+
+/* What the classes from `first` to `last` leave over, if they share among themselves. */
+static double left_over(const struct run_config *config, const struct load *loads, int first,
+                        int last)
+{
+    double spare = 0;
+
+    for (int priority = last; priority >= first; priority--)
+        spare = fmax(0, spare + config->pool.agents[priority] - loads[priority].offered);
+    return spare;
+}
+
+void workload_loads(const struct run_config *config, struct load loads[MX_MAX_CLASSES])
+{
+    const struct mx_config *pool = &config->pool;
+    enum mx_sharing sharing = mx_policy_named(pool->policy)->sharing;
+    double unclaimed = mx_config_agents(pool);
+
+    for (int priority = 0; priority < MX_MAX_CLASSES; priority++)
+        loads[priority] = (struct load){0};
+    find_offered(config, loads);
+    for (int priority = 0; priority < pool->classes; priority++) {
+        struct load *load = &loads[priority];
+        load->capacity = sharing == MX_SHARES_ALL ? unclaimed : pool->agents[priority];
+        unclaimed = fmax(0, unclaimed - load->offered);
+        if (sharing != MX_SHARES_SPARE || pool->agents[priority] == 0)
+            continue;
+        load->capacity += left_over(config, loads, priority + 1, pool->classes - 1);
+        if (pool->lend)
+            load->capacity += left_over(config, loads, 0, priority - 1);
+    }
+}
