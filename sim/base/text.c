@@ -145,7 +145,7 @@ void nearest_offer(struct nearest *nearest, const char *name)
         }
     }
     size_t distance = typed >= 3 && strncmp(name, nearest->word, typed) == 0 ? 1 : row[length];
-    if (distance <= (typed + 2) / 3 && (!nearest->best || distance < nearest->distance)) {
+    if (distance <= typed / 3 + 1 && (!nearest->best || distance < nearest->distance)) {
         nearest->best = name;
         nearest->distance = distance;
     }

@@ -4,6 +4,7 @@
 #include "cli/run_flags.h"
 #include "cli/watch.h"
 #include "report/json.h"
+#include "report/plots.h"
 #include "report/summary.h"
 
 struct output_flags {
@@ -44,7 +45,8 @@ static bool simulate(const struct run_config *config, const struct output_flags 
         ok = watch_live(&run, &folder, !output->no_ui, &plotted, error);
     } else if (ok) {
         ok = run_virtual(&run, error);
-        ok = (!saves || folder_save(&folder, &run, ok ? error : &later)) && ok;
+        ok = (!saves || folder_save(&folder, &run, ok ? error : &later)) && ok &&
+             (!saves || plots_prepare(folder.path, error));
     }
     if (ok)
         report(&run, output, folder.path, plotted);

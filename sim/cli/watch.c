@@ -48,15 +48,18 @@ static bool plot_now(struct watch *watch, struct error *error)
 {
     if (watch->plotter)
         return true;
-    if (!folder_save(watch->folder, watch->live.run, error))
+    if (!live_catch_up(&watch->live, error))
         return false;
 
-    pid_t child = child_fork();
-    if (child == 0)
-        _exit((int)plots_draw_png(watch->folder->path, error));
+    pid_t child = 0;
+    folder_mark(watch->folder);
+    bool ok = live_record_unfinished(&watch->live, error) &&
+              folder_save(watch->folder, watch->live.run, error) &&
+              plots_draw_aside(watch->folder->path, &child, error);
+    ok = folder_resume(watch->folder, error) && ok;
     watch->plotter = child > 0 ? child : 0;
     say(watch, child > 0 ? "Drawing the plots..." : "Cannot fork to draw the plots", "");
-    return true;
+    return ok;
 }
 
 static void add_access(struct watch *watch, int priority)
@@ -217,7 +220,7 @@ bool watch_live(struct run *run, struct folder *folder, bool with_dashboard, boo
         say(&watch, "Drawing the plots...", "");
         dashboard_draw(watch.dashboard, watch.view);
     }
-    ok = folder_save(folder, run, ok ? error : &later) && ok;
+    ok = folder_save(folder, run, ok ? error : &later) && ok && plots_prepare(folder->path, error);
 
     enum plots_result result = ok ? plots_draw_png(folder->path, &later) : PLOTS_FAILED;
     if (watch.dashboard && ok) {

@@ -191,13 +191,17 @@ double live_rest(const struct live *live)
     return (double)(clock_moment(&live->arena->clock, next_access(live)->arrival) - mx_now()) / 1e9;
 }
 
-static bool record_the_rest(struct live *live, struct error *error)
+bool live_catch_up(struct live *live, struct error *error)
+{
+    double now = clock_now(&live->arena->clock);
+
+    return take_events(live, error) && (live->run->complete || run_reach(live->run, now, error));
+}
+
+bool live_record_unfinished(struct live *live, struct error *error)
 {
     struct run *run = live->run;
 
-    if (!take_events(live, error) ||
-        (!run->complete && !run_reach(run, clock_now(&live->arena->clock), error)))
-        return false;
     for (int number = 0; number < run->live.workers; number++)
         if (live->workers[number].job == JOB_IN_POOL &&
             !run_record(run, &live->workers[number].record, error))
@@ -212,7 +216,8 @@ bool live_stop(struct live *live, struct error *error)
 
     if (live->pool) {
         live_set_pace(live, live->speed, true);
-        ok = record_the_rest(live, error); /* before the kills, which the pool would count */
+        /* Before the kills, which the pool would count as deaths. */
+        ok = live_catch_up(live, error) && live_record_unfinished(live, error);
         if (live->view)
             live_show(live);
     }

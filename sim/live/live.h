@@ -57,6 +57,9 @@ bool live_start(struct live *live, struct run *run, struct view *view, struct er
 bool live_advance(struct live *live, struct error *error);
 /* Seconds until live_advance() has more to do, unless `news` or a signal comes first. */
 double live_rest(const struct live *live);
+/* Brings the run's tally and records up to this moment. */
+bool live_catch_up(struct live *live, struct error *error);
+bool live_record_unfinished(struct live *live, struct error *error);
 /* Ends the workers, records the unfinished, and frees everything. */
 bool live_stop(struct live *live, struct error *error);
 

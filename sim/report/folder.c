@@ -149,8 +149,24 @@ bool folder_save(struct folder *folder, const struct run *run, struct error *err
 {
     return write_queues(folder, &run->tally, true, error) && output_flush(&folder->queues, error) &&
            output_flush(&folder->accesses, error) &&
-           json_save(summary_json(run), folder->path, "summary.json", error) &&
-           plots_prepare(folder->path, error);
+           json_save(summary_json(run), folder->path, "summary.json", error);
+}
+
+void folder_mark(struct folder *folder)
+{
+    folder->mark = ftello(folder->accesses.file);
+}
+
+bool folder_resume(struct folder *folder, struct error *error)
+{
+    char *summary = memory_format("%s/summary.json", folder->path);
+    FILE *file = folder->accesses.file;
+
+    unlink(summary);
+    free(summary);
+    if (fseeko(file, folder->mark, SEEK_SET) != 0 || ftruncate(fileno(file), folder->mark) != 0)
+        return failure(error, "cannot write %s: %s", folder->accesses.path, strerror(errno));
+    return true;
 }
 
 bool folder_close(struct folder *folder, struct error *error)

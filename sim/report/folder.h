@@ -12,13 +12,17 @@ struct folder {
     struct output accesses, queues;
     char *row, *last_row; /* queue lengths as text: to write, and as last written */
     double last_time;
+    off_t mark; /* in accesses.csv */
 };
 
 /* With a NULL `path`, a new folder under mxsim-runs/. Call folder_close() whatever it returns. */
 bool folder_open(struct folder *folder, const char *path, bool force,
                  const struct mx_config *config, struct error *error);
-/* Makes the folder a whole run as of now, with its summary and plot scripts. The run may go on. */
+/* Once every access is recorded, makes the folder a whole run by adding its summary. */
 bool folder_save(struct folder *folder, const struct run *run, struct error *error);
+/* To save a run that goes on: mark, record the unfinished, save, use the folder, and resume. */
+void folder_mark(struct folder *folder);
+bool folder_resume(struct folder *folder, struct error *error);
 bool folder_close(struct folder *folder, struct error *error);
 
 #endif

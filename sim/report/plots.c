@@ -1,6 +1,9 @@
 #include "report/plots.h"
 
+#include "base/child.h"
 #include "report/reduce.h"
+
+#include <unistd.h>
 
 enum {
     QUEUES,
@@ -70,7 +73,16 @@ enum steps {
     DRAW = 2,
 };
 
-static bool make_plots(const char *folder, struct canvas canvas, enum steps steps,
+static bool draw_all(const struct plot *plots, const char *folder, struct error *error)
+{
+    for (int i = 0; i < PLOTS_COUNT; i++)
+        if (!gnuplot_draw(&plots[i], folder, error))
+            return false;
+    return true;
+}
+
+/* With `child`, the drawing is left to a new process. */
+static bool make_plots(const char *folder, struct canvas canvas, enum steps steps, pid_t *child,
                        struct error *error)
 {
     struct plot plots[PLOTS_COUNT];
@@ -81,8 +93,12 @@ static bool make_plots(const char *folder, struct canvas canvas, enum steps step
     bool ok = reduce(folder, plots, error);
     for (int i = 0; ok && steps & SAVE && i < PLOTS_COUNT; i++)
         ok = gnuplot_save(&plots[i], folder, error);
-    for (int i = 0; ok && steps & DRAW && i < PLOTS_COUNT; i++)
-        ok = gnuplot_draw(&plots[i], folder, error);
+    if (ok && child && (*child = child_fork()) == 0)
+        _exit(!gnuplot_installed(error)        ? PLOTS_NO_GNUPLOT
+              : draw_all(plots, folder, error) ? PLOTS_DRAWN
+                                               : PLOTS_FAILED);
+    if (ok && !child && steps & DRAW)
+        ok = draw_all(plots, folder, error);
     for (int i = 0; i < PLOTS_COUNT; i++)
         gnuplot_free(&plots[i]);
     return ok;
@@ -90,18 +106,24 @@ static bool make_plots(const char *folder, struct canvas canvas, enum steps step
 
 bool plots_prepare(const char *folder, struct error *error)
 {
-    return make_plots(folder, (struct canvas){.format = PLOT_PNG}, SAVE, error);
+    return make_plots(folder, (struct canvas){.format = PLOT_PNG}, SAVE, NULL, error);
 }
 
 enum plots_result plots_draw_png(const char *folder, struct error *error)
 {
     if (!gnuplot_installed(error))
         return PLOTS_NO_GNUPLOT;
-    return make_plots(folder, (struct canvas){.format = PLOT_PNG}, DRAW, error) ? PLOTS_DRAWN
-                                                                                : PLOTS_FAILED;
+    return make_plots(folder, (struct canvas){.format = PLOT_PNG}, DRAW, NULL, error)
+               ? PLOTS_DRAWN
+               : PLOTS_FAILED;
+}
+
+bool plots_draw_aside(const char *folder, pid_t *child, struct error *error)
+{
+    return make_plots(folder, (struct canvas){.format = PLOT_PNG}, SAVE | DRAW, child, error);
 }
 
 bool plots_redraw(const char *folder, struct canvas canvas, struct error *error)
 {
-    return make_plots(folder, canvas, canvas.format == PLOT_TEXT ? DRAW : SAVE | DRAW, error);
+    return make_plots(folder, canvas, canvas.format == PLOT_TEXT ? DRAW : SAVE | DRAW, NULL, error);
 }

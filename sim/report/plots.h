@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "report/gnuplot.h"
 
+#include <sys/types.h>
+
 enum {
     PLOTS_COUNT = 4
 };
@@ -23,6 +25,12 @@ enum plots_result {
 
 /* Draws every plot of a prepared folder as PNG, printing nothing. */
 enum plots_result plots_draw_png(const char *folder, struct error *error);
+
+/*
+ * Prepares the folder, and leaves the drawing to a child, whose exit status is a plots_result.
+ * The run's files may change as soon as this returns. *child is -1 if there could be none.
+ */
+bool plots_draw_aside(const char *folder, pid_t *child, struct error *error);
 
 /* Prepares the folder afresh and draws every plot. Text is printed, and touches no file. */
 bool plots_redraw(const char *folder, struct canvas canvas, struct error *error);
