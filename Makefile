@@ -9,7 +9,7 @@ JOBS ?= $(shell nproc)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libncurses-dev libjansson-dev libcsv-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) gnuplot-nox fonts-dejavu-core
-TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux
+TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux procps
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wundef -Wvla -Wwrite-strings -Wstrict-prototypes \
 	-Wmissing-prototypes

@@ -1,0 +1,115 @@
+#include "support/invariants.h"
+
+#include "policy/agent_ranking.h"
+#include "support/test.h"
+
+static void check_links(const struct mx_core *core, const struct mx_list *list)
+{
+    uint32_t previous = MX_NONE;
+    uint32_t length = 0;
+
+    for (uint32_t at = list->head; at != MX_NONE; at = core->tickets[at].next) {
+        assert_true(at < core->state->used && ++length <= list->length);
+        assert_int_equal(core->tickets[at].previous, previous);
+        previous = at;
+    }
+    assert_int_equal(length, list->length);
+    assert_int_equal(list->tail, previous);
+}
+
+static uint32_t check_line(const struct mx_core *core, const struct mx_list *list,
+                           enum mx_place place, uint32_t agent, int priority)
+{
+    check_links(core, list);
+    for (uint32_t at = list->head; at != MX_NONE; at = core->tickets[at].next) {
+        assert_int_equal(core->tickets[at].where.place, place);
+        assert_int_equal(core->tickets[at].where.agent, agent);
+        assert_int_equal(core->tickets[at].where.priority, priority);
+    }
+    return list->length;
+}
+
+static uint32_t check_agent(const struct mx_core *core, uint32_t number)
+{
+    const struct mx_config *config = &core->state->config;
+    const struct mx_agent *agent = &core->agents[number];
+    bool held = agent->holder != MX_NONE;
+
+    assert_int_equal(held, agent->duty == MX_DUTY_BUSY);
+    if (held) { /* a ticket names one agent, so no two agents can pass this for one ticket */
+        assert_true(core->tickets[agent->holder].where.place >= MX_AT_KEY);
+        assert_int_equal(core->tickets[agent->holder].where.agent, number);
+    }
+    if (!held || !core->policy->agent_queues)
+        assert_int_equal(agent->queue.length, 0);
+    if (core->policy->backlogs)
+        assert_true(agent->queue.length <= (uint32_t)config->queue);
+    if (agent->duty == MX_DUTY_NONE)
+        assert_true(core->policy->spares && agent->priority == config->classes - 1);
+    if (core->state->classes[agent->priority].backlog.length > 0) {
+        assert_true(held);
+        if (core->policy->agent_queues)
+            assert_int_equal(agent->queue.length, config->queue);
+    }
+    return held + check_line(core, &agent->queue, MX_IN_QUEUE, number, agent->priority);
+}
+
+static void check_ranking(const struct mx_core *core, int priority)
+{
+    const struct mx_class *class = &core->state->classes[priority];
+    struct mx_best best = {MX_NONE, MX_NONE};
+
+    for (uint32_t number = class->first; number < class->first + class->count; number++) {
+        const struct mx_agent *agent = &core->agents[number];
+        uint32_t load = agent->queue.length + (agent->duty == MX_DUTY_BUSY);
+        if (agent->duty != MX_DUTY_NONE && load < best.load)
+            best = (struct mx_best){number, load};
+    }
+    assert_int_equal(mx_best_of(core, priority).agent, best.agent);
+    assert_int_equal(mx_best_of(core, priority).load, best.load);
+}
+
+/* One has its key exactly if nobody ahead of it conflicts with it. */
+static void check_keys(const struct mx_core *core)
+{
+    const struct mx_ticket *tickets = core->tickets;
+
+    check_links(core, &core->state->keyed);
+    for (uint32_t at = core->state->keyed.head; at != MX_NONE; at = tickets[at].next) {
+        bool conflict = false;
+        for (uint32_t ahead = tickets[at].previous; ahead != MX_NONE;
+             ahead = tickets[ahead].previous)
+            conflict |= tickets[ahead].key == tickets[at].key &&
+                        !(tickets[ahead].where.shared && tickets[at].where.shared);
+        assert_int_equal(tickets[at].where.place, conflict ? MX_AT_KEY : MX_IN_SERVICE);
+    }
+}
+
+uint32_t check_invariants(const struct mx_core *core)
+{
+    const struct mx_state *state = core->state;
+    uint32_t present = 0;
+    uint32_t active = 0;
+    uint32_t spare_tickets = 0;
+
+    for (uint32_t agent = 0; agent < state->agents; agent++) {
+        present += check_agent(core, agent);
+        active += core->agents[agent].duty != MX_DUTY_NONE;
+    }
+    assert_int_equal(active, state->active);
+    assert_true(active >= (uint32_t)state->config.active);
+    for (int priority = 0; priority < state->config.classes; priority++) {
+        const struct mx_class *class = &state->classes[priority];
+        present += check_line(core, &class->backlog, MX_IN_BACKLOG, MX_NONE, priority);
+        if (state->config.reject || !core->policy->backlogs)
+            assert_true(class->backlog.length <= class->room);
+        check_ranking(core, priority);
+    }
+    check_keys(core);
+    for (uint32_t at = state->free; at != MX_NONE; at = core->tickets[at].next) {
+        assert_true(at < state->used && ++spare_tickets <= state->used);
+        assert_int_equal(core->tickets[at].where.place, MX_NOWHERE);
+    }
+    assert_int_equal(present + spare_tickets, state->used); /* none is lost */
+    return present;
+}
