@@ -126,18 +126,16 @@ static bool inspect(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t a
     return (suspect.abandoned || !lives) && evict(pool, &suspect);
 }
 
-bool mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn)
+void mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn)
 {
     uint32_t agents = pool->core.state->agents;
     uint32_t far = agents > MX_LOOKOUT_POSTS ? agents - MX_LOOKOUT_POSTS : 0;
     uint32_t stride = far / FAR_AGENTS_A_ROUND + 1;
-    bool found = false;
 
     if (!check_guard(pool))
-        return false;
+        return;
     for (uint32_t agent = 0; agent < agents; agent++)
         if (agent < MX_LOOKOUT_POSTS || (agent + turn) % stride == 0)
             while (inspect(pool, lookout, agent))
-                found = true;
-    return found;
+                continue;
 }

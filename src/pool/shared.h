@@ -38,7 +38,11 @@ struct mx_header {
 
     _Alignas(64) struct mx_guard guard;
     _Atomic uint64_t published; /* books->events, as of the last commit */
-    _Atomic uint64_t sentry;    /* the serial of the waiter that watches for deaths, or 0 */
+    _Atomic uint32_t dozing;    /* 1 + the sentry's ticket, if the next update should ring it */
+
+    /* The waiter that watches for deaths; see wait.c. All three are hints. */
+    _Alignas(64) _Atomic uint64_t sentry; /* its serial, or 0 */
+    _Atomic mx_process sentry_process;
     _Atomic mx_nanos sentry_seen;
 };
 
@@ -157,6 +161,6 @@ bool mx_reap_all(struct mx_pool *pool);
 
 struct mx_lookout;
 /* The sentry's round. `turn` counts rounds. */
-bool mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn);
+void mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn);
 
 #endif

@@ -84,9 +84,14 @@ void mx_update_commit(struct mx_pool *pool, double now)
         else
             mx_bell_ring(&pool->doors[move->ticket].bell);
     }
+    uint32_t dozing = atomic_load(&pool->header->dozing);
+    if (dozing)
+        atomic_store(&pool->header->dozing, 0);
     mx_guard_drop(&pool->header->guard);
     for (size_t i = 0; i < count; i++)
         mx_bell_ring(bells[i]);
+    if (dozing)
+        mx_bell_ring(&pool->doors[dozing - 1].bell);
 }
 
 void mx_update_cancel(struct mx_pool *pool)

@@ -15,23 +15,70 @@
 
 #define FIRST_ROUND MX_MILLISECOND /* most waits end sooner, and should not pay for a lookout */
 #define ROUND (10 * MX_MILLISECOND)
-#define SENTRY_MISSING (5 * ROUND)
-#define SHORTEST_REST (100 * MX_MILLISECOND)
-#define REST_PER_ACCESS (4 * MX_MILLISECOND)
-#define LONGEST_REST (5 * MX_SECOND)
+#define DOZE (100 * MX_MILLISECOND)
+#define SENTRY_STOPPED (3 * DOZE)
+#define SHORTEST_REST (400 * MX_MILLISECOND)
+#define REST_PER_WAITER (10 * MX_MILLISECOND)
+#define LONGEST_REST (10 * MX_SECOND)
 
-static bool is_sentry(struct mx_header *header, uint64_t serial, mx_nanos now)
+/* One waiter's turn as sentry. */
+struct duty {
+    bool warned; /* it has slept through FIRST_ROUND */
+    uint32_t rounds;
+    uint64_t events;           /* how many the pool had at the last round */
+    struct mx_lookout lookout; /* running if `rounds` is not 0 */
+};
+
+static bool sentry_missing(const struct mx_header *header, mx_nanos now)
 {
+    mx_nanos unseen = now - atomic_load(&header->sentry_seen);
+
+    return unseen > SENTRY_STOPPED ||
+           (unseen > 2 * ROUND && !mx_process_lives(atomic_load(&header->sentry_process)));
+}
+
+static bool is_sentry(const struct mx_pool *pool, uint64_t serial, mx_nanos now)
+{
+    struct mx_header *header = pool->header;
     uint64_t sentry = atomic_load(&header->sentry);
 
-    if (sentry != serial) {
-        if (sentry && now - atomic_load(&header->sentry_seen) < SENTRY_MISSING)
-            return false;
-        if (!atomic_compare_exchange_strong(&header->sentry, &sentry, serial))
-            return false;
-    }
-    atomic_store(&header->sentry_seen, now);
+    if (sentry != serial && ((sentry && !sentry_missing(header, now)) ||
+                             !atomic_compare_exchange_strong(&header->sentry, &sentry, serial)))
+        return false;
+    atomic_store_explicit(&header->sentry_process, mx_self(pool), memory_order_relaxed);
+    atomic_store_explicit(&header->sentry_seen, now, memory_order_relaxed);
     return true;
+}
+
+/* Makes a round. Returns how long until the next. */
+static mx_nanos stand_sentry(struct mx_pool *pool, struct duty *duty, uint32_t ticket)
+{
+    if (!duty->warned) {
+        duty->warned = true;
+        return FIRST_ROUND;
+    }
+    if (duty->rounds == 0)
+        mx_lookout_start(&duty->lookout, &pool->doors[ticket].bell);
+
+    /*
+     * In a pool that stands still, the lookout sees every death, and the next update will ring us.
+     * Said before the round, so that the round sees the guard held by an update that misses it.
+     */
+    uint64_t events = mx_pool_event_count(pool);
+    bool doze = events == duty->events && pool->core.state->agents <= MX_LOOKOUT_POSTS &&
+                duty->lookout.events >= 0;
+    duty->events = events;
+    if (doze)
+        atomic_store(&pool->header->dozing, ticket + 1);
+    mx_patrol(pool, &duty->lookout, duty->rounds++);
+    return doze ? DOZE : ROUND;
+}
+
+static void stand_down(struct duty *duty)
+{
+    if (duty->rounds)
+        mx_lookout_stop(&duty->lookout);
+    duty->rounds = 0;
 }
 
 /* A waiter that is likely to stay long, or MX_NONE. */
@@ -42,7 +89,7 @@ static uint32_t last_waiter(const struct mx_core *core)
     for (int priority = state->config.classes - 1; priority >= 0; priority--)
         if (state->classes[priority].backlog.length)
             return state->classes[priority].backlog.tail;
-    for (uint32_t agent = 0; core->policy->agent_queues && agent < state->agents; agent++)
+    for (uint32_t agent = state->agents; core->policy->agent_queues && agent-- > 0;)
         if (core->agents[agent].queue.length)
             return core->agents[agent].queue.tail;
     for (uint32_t at = state->keyed.tail; at != MX_NONE; at = core->tickets[at].previous)
@@ -60,6 +107,9 @@ void mx_sentry_resign(struct mx_pool *pool, uint64_t serial)
     /* Under the guard, so that the heir hears of it before its own grant. */
     uint32_t heir = last_waiter(&pool->core);
     atomic_store(&header->sentry, heir == MX_NONE ? 0 : pool->tenants[heir].serial);
+    if (heir != MX_NONE)
+        atomic_store_explicit(&header->sentry_process, pool->tenants[heir].process,
+                              memory_order_relaxed);
     mx_update_cancel(pool);
     if (heir != MX_NONE)
         mx_bell_ring(&pool->doors[heir].bell);
@@ -79,7 +129,7 @@ static mx_nanos rest_length(const struct mx_pool *pool, uint64_t serial)
             waiting += class->count * MX_PEEK(pool->core.agents[class->first].queue.length);
     }
 
-    mx_nanos rest = MIN(MAX(waiting * REST_PER_ACCESS, SHORTEST_REST), LONGEST_REST);
+    mx_nanos rest = MIN(MAX(waiting * REST_PER_WAITER, SHORTEST_REST), LONGEST_REST);
     /* Those who came together should not all wake together. */
     return rest + rest / 512 * (mx_nanos)(serial * 159 % 256);
 }
@@ -88,11 +138,12 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
                                  bool interruptible)
 {
     struct mx_door *door = &pool->doors[grant->ticket];
-    struct mx_lookout lookout;
-    uint32_t rounds = 0;
-    mx_nanos first_round = 0;
+    struct duty duty;
     enum mx_status status = MX_BUSY;
 
+    duty.warned = false; /* field by field, to leave the large lookout untouched */
+    duty.rounds = 0;
+    duty.events = 0;
     while (status == MX_BUSY) {
         uint32_t rings = mx_bell_read(&door->bell);
         if (atomic_load(&door->granted) == grant->serial) {
@@ -101,16 +152,12 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
         }
 
         mx_nanos now = mx_now();
-        mx_nanos wake = now + ROUND;
-        if (!is_sentry(pool->header, grant->serial, now)) {
-            wake = now + rest_length(pool, grant->serial);
-        } else if (first_round == 0) {
-            wake = first_round = now + FIRST_ROUND;
+        mx_nanos wake = now;
+        if (is_sentry(pool, grant->serial, now)) {
+            wake += stand_sentry(pool, &duty, grant->ticket);
         } else {
-            if (rounds == 0)
-                mx_lookout_start(&lookout, &door->bell);
-            if (mx_patrol(pool, &lookout, rounds++))
-                continue;
+            stand_down(&duty);
+            wake += rest_length(pool, grant->serial);
         }
 
         if (atomic_load(&pool->header->removed))
@@ -120,8 +167,7 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
         else if (!mx_bell_wait(&door->bell, rings, MIN(wake, until)) && interruptible)
             status = MX_INTERRUPTED;
     }
-    if (rounds)
-        mx_lookout_stop(&lookout);
+    stand_down(&duty);
     return status;
 }
 
