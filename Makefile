@@ -49,13 +49,13 @@ CHOSEN_TESTS = $(foreach test,$(TESTS),$(if $(findstring $(or $(ONLY),test_),$(t
 test-programs: $(CHOSEN_TESTS)
 
 lint:
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all test-programs
-	printf '%s\n' $(filter %.c,$(C_FILES)) | \
+	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 		xargs -P$(JOBS) -I{} clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 clean:
 	rm -rf $(BUILD)
