@@ -168,8 +168,11 @@ static enum dashboard_command act_on(struct dashboard *dashboard, const struct v
         return DASHBOARD_QUIT;
     if (scroll_key(&dashboard->classes, key))
         return DASHBOARD_REDRAW;
-    dashboard->in_help = key == '?';
-    dashboard->help.first = 0;
+    if (key == '?') {
+        dashboard->in_help = true;
+        dashboard->help.first = 0;
+        dashboard_draw(dashboard, view); /* measures the page, which the next key may scroll */
+    }
     return keys_command(view, key);
 }
 

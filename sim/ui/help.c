@@ -90,7 +90,7 @@ static int draw_terms(struct area area, int row, const struct view *view)
 static int draw_page(struct area area, int top, const struct view *view)
 {
     if (area.width < TWO_COLUMNS) {
-        area.width = MIN(area.width, WIDEST);
+        area.width = MAX(0, MIN(area.width - 1, WIDEST)); /* clear of the scroll bar */
         return draw_terms(area, draw_idea_and_keys(area, top, view) + 1, view) - top;
     }
     int width = MIN((area.width - GUTTER) / 2, WIDEST);

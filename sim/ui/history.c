@@ -38,9 +38,10 @@ static int peak_of(const struct view *view, const struct view_class *class)
 /* Each column shows the largest of its samples, so that no peak is lost. */
 static void draw_columns(struct area area, const int *samples, int count, int peak, enum role role)
 {
-    for (int column = 0; column < area.width && count > 0; column++) {
+    area = area_take_right(&area, count); /* a young history grows from the right */
+    for (int column = 0; column < area.width; column++) {
         int from = column * count / area.width;
-        int to = MAX(from + 1, (column + 1) * count / area.width);
+        int to = (column + 1) * count / area.width;
         int eighths = (int)howmany((int64_t)largest(samples, from, to) * area.height * 8, peak);
 
         for (int row = area.height - 1; row == area.height - 1 || eighths > 0; row--) {
@@ -49,7 +50,7 @@ static void draw_columns(struct area area, const int *samples, int count, int pe
             if (eighths > 0)
                 pen_repeat(&pen, role, (enum glyph)(GLYPH_EIGHTH + MIN(eighths, 8) - 1), 1);
             else
-                pen_repeat(&pen, ROLE_FAINT, GLYPH_DOT, 1);
+                pen_repeat(&pen, ROLE_FAINT, GLYPH_FLOOR, 1);
             eighths -= 8;
         }
     }

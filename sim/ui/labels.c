@@ -9,8 +9,12 @@ struct short_text duration_text(const struct view *view, double time)
 {
     struct short_text out;
 
-    if (view->source == VIEW_SIMULATION)
-        return rounded_text(round(time * 10) / 10);
+    if (view->source == VIEW_SIMULATION) {
+        if (time >= 100)
+            return rounded_text(time);
+        snprintf(out.text, sizeof out.text, "%.1f", fmax(time, 0));
+        return out;
+    }
 
     long seconds = lround(floor(time));
     if (time < 0.0005)

@@ -32,6 +32,7 @@ enum glyph {
     GLYPH_TRACK,
     GLYPH_THUMB,
     GLYPH_AXIS,
+    GLYPH_FLOOR,
     GLYPH_LEFT,
     GLYPH_RIGHT,
     GLYPH_UP,
