@@ -89,9 +89,10 @@ void history_draw(struct area area, const struct view *view)
         return;
     struct pen pen = pen_at(area_take_top(&area, 1), 0);
     pen = heading_draw(pen, ROLE_STRONG, "Accesses waiting");
-    pen_fact(&pen, "over the last", ROLE_FAINT, "%s%s",
-             duration_text(view, view->history_count * view->history_step).text,
-             view->source == VIEW_POOL ? "" : " ticks");
+    if (view->history_count > 0)
+        pen_fact(&pen, "over the last", ROLE_FAINT, "%s%s",
+                 duration_text(view, view->history_count * view->history_step).text,
+                 view->source == VIEW_POOL ? "" : " ticks");
 
     for (int i = 0; i < view->class_count; i++)
         peak = MAX(peak, peak_of(view, &view->classes[i]));

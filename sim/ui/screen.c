@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/ioctl.h>
 #include <termcap.h>
 #include <termios.h>
@@ -23,6 +24,7 @@ static const int caught[] = {SIGWINCH, SIGCONT, SIGTSTP, SIGSEGV, SIGBUS, SIGFPE
 static struct {
     SCREEN *curses;
     pid_t owner; /* forked children inherit the handlers, but not the terminal */
+    int input;   /* an epoll set that holds the terminal only while its keys are ours */
     struct termios shell_modes;
     char farewell[256]; /* what undoes take_terminal(), made early for the signal handlers */
     size_t farewell_length;
@@ -39,12 +41,20 @@ static bool in_foreground(void)
     return group < 0 || group == getpgrp(); /* only a controlling terminal has jobs */
 }
 
+/* Keys that wait for another job would otherwise wake our caller again and again. */
+static void listen_for_keys(bool listen)
+{
+    epoll_ctl(screen.input, listen ? EPOLL_CTL_ADD : EPOLL_CTL_DEL, STDIN_FILENO,
+              &(struct epoll_event){.events = EPOLLIN});
+}
+
 /* The one path that restores the terminal. Unlike endwin(), it is safe in a signal handler. */
 static void restore_terminal(void)
 {
     if (!taken || getpid() != screen.owner)
         return;
     taken = 0;
+    listen_for_keys(false);
     ssize_t written = write(STDOUT_FILENO, screen.farewell, screen.farewell_length);
     (void)written; /* it fails only when there is no terminal left to restore */
     if (in_foreground()) {
@@ -103,6 +113,7 @@ static void take_terminal(void)
     static const char *const names[] = {"smcup", "smkx", "civis"};
 
     taken = stale = 1;
+    listen_for_keys(true);
     reset_prog_mode();
     for (size_t i = 0; i < COUNT(names); i++)
         if (capability(names[i]))
@@ -157,6 +168,7 @@ bool screen_open(void)
     if (!screen.owner)
         atexit(restore_terminal);
     screen.owner = getpid();
+    screen.input = epoll_create1(EPOLL_CLOEXEC); /* if it fails, keys wait for the next frame */
 
     /* Before newterm(), which installs handlers of its own where it finds none. */
     for (size_t i = 0; i < COUNT(caught); i++)
@@ -168,6 +180,7 @@ bool screen_open(void)
     }
     prepare_farewell();
     taken = stale = 1;
+    listen_for_keys(true);
     set_up_keys();
     curs_set(0);
     leaveok(stdscr, true);
@@ -184,6 +197,7 @@ void screen_close(void)
     if (screen.curses)
         delscreen(screen.curses);
     screen.curses = NULL;
+    close(screen.input);
 }
 
 /* Follows the terminal's changes. Says whether there were any. */
@@ -226,7 +240,7 @@ void screen_show(void)
 
 int screen_input(void)
 {
-    return taken ? STDIN_FILENO : -1;
+    return screen.input;
 }
 
 int screen_key(void)

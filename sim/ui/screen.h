@@ -37,7 +37,7 @@ struct area screen_begin(void);
 /* Sends what differs from the last frame. A job in the background sends nothing. */
 void screen_show(void);
 
-/* The descriptor to poll for keys; -1, which poll() skips, while the job is in the background. */
+/* The descriptor to poll for keys. It is silent while the job is in the background. */
 int screen_input(void);
 int screen_key(void);
 

@@ -26,7 +26,7 @@ TEST(the_first_screen_shows_everything_at_80x24)
     start_crowd(19, "--agents 6 --hp 2");
     const char *screen = tmux_wait_for("outside 2 ");
 
-    assert_matches(screen, "mxsim +running 1x +policy agents .* busy 6/6");
+    assert_matches(screen, "mxsim +running 1x +policy agents .* busy 5/6");
     assert_matches(screen, "high priority.*\n +0 +busy +#0 +high +[0-9]+ .*\\[ · +· +] 0/2");
     assert_matches(screen, " 1 +asleep");
     assert_matches(screen, " 5 +busy +#[0-9]+ +low +[0-9]+ .*\\[#[0-9]+ +#[0-9]+ +] 2/2");

@@ -3,8 +3,10 @@
 
 #include <signal.h>
 
-#define ENDLESS "mxsim --accesses 0 --tick 5ms --force --out run"
-#define SHORT "mxsim --accesses 3 --tick 1ms --force --out run"
+/* Out of reach of gnuplot, which would take most of these tests' time. */
+#define MXSIM "PATH=\"$MXSIM_BUILD\" mxsim "
+#define ENDLESS MXSIM "--accesses 0 --tick 5ms --force --out run"
+#define SHORT MXSIM "--accesses 3 --tick 1ms --force --out run"
 #define COLOUR "\033\\[([0-9]+;)*[34][0-8][;m]"
 
 static const char *start_endless(const char *environment)
@@ -77,7 +79,7 @@ TEST(ctrl_z_bg_and_fg_work)
     tmux_keys("'" ENDLESS "' Enter");
     tmux_wait_for("q quit");
     tmux_keys("C-z");
-    tmux_wait_for("ready> mxsim(.*\n)+.*Stopped");
+    tmux_wait_for("ready> .*mxsim(.*\n)+.*Stopped");
     tmux_keys("fg Enter");
     tmux_wait_for("policy agents(.*\n)+.*q quit");
     tmux_keys("C-z");
