@@ -1,11 +1,14 @@
 # make          build the program and the library; installs nothing
 # make run      build, then start the main job; installs missing Debian packages
 # make test     build, then run the tests; installs missing Debian packages
+# make bench    measure speed against baselines; ONLY=word picks benchmarks, as it does tests
+# make soak     kill 100,000 processes of a pool under load
 # make lint     clang-format, clang-tidy and the compiler's warnings as errors
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
+SONAME := libmxsim.so.1
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libncurses-dev libjansson-dev libcsv-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) gnuplot-nox fonts-dejavu-core
@@ -25,13 +28,14 @@ SIM_SOURCES := $(filter-out sim/cli/main.c,$(wildcard sim/*/*.c))
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
 SUPPORT_SOURCES := $(wildcard tests/support/*.c)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/bench_*.c))
 C_FILES := $(shell find include src sim tests docs -name '*.[ch]')
 
-.PHONY: all run test test-programs lint format clean
+.PHONY: all run bench soak test test-programs lint format clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/mxsim
+all: $(BUILD)/mxsim $(BUILD)/libmxsim.so
 
 # A second make, so that pkg-config is asked after the packages have arrived.
 run:
@@ -43,14 +47,22 @@ run:
 test:
 	@.ci/packages $(TEST_PACKAGES)
 	@$(MAKE) --no-print-directory -s -j$(JOBS) all test-programs
-	@tests/run $(BUILD) $(CHOSEN_TESTS)
+	@tests/run $(BUILD) $(call chosen,$(TESTS))
 
-CHOSEN_TESTS = $(foreach test,$(TESTS),$(if $(findstring $(or $(ONLY),test_),$(test)),$(test)))
-test-programs: $(CHOSEN_TESTS)
+chosen = $(foreach p,$(1),$(if $(findstring $(or $(ONLY),/),$(p:$(BUILD)/tests/%=%)),$(p)))
+test-programs: $(call chosen,$(TESTS))
+
+bench: all $(call chosen,$(BENCHES))
+	@status=0; for bench in $(call chosen,$(BENCHES)); do \
+		PATH="$(abspath $(BUILD)):$$PATH" $$bench || status=1; done; exit $$status
+
+soak: $(BUILD)/tests/faults/test_pool_stress
+	MXSIM_KILLS=100000 $<
 
 lint:
 	@clang-format --dry-run --Werror $(C_FILES)
-	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all test-programs
+	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all \
+		$(patsubst $(BUILD)/%,$(BUILD)/strict/%,$(TESTS) $(BENCHES))
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 		xargs -P$(JOBS) -I{} clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics
 
@@ -89,10 +101,16 @@ $(BUILD)/%.a:
 	rm -f $@
 	$(AR) rcs $@ $^
 
+$(BUILD)/$(SONAME): $(call objects,$(LIB_SOURCES))
+	$(LINK) -shared -Wl,-soname,$(SONAME) $^ -pthread -o $@
+
+$(BUILD)/libmxsim.so: $(BUILD)/$(SONAME)
+	ln -sf $(SONAME) $@
+
 $(BUILD)/mxsim: $(BUILD)/sim/cli/main.o $(BUILD)/sim.a $(BUILD)/libmxsim.a
 	$(LINK) $^ $(SIM_LIBS) -o $@
 
-$(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/sim.a $(BUILD)/libmxsim.a
+$(TESTS) $(BENCHES): %: %.o $(BUILD)/support.a $(BUILD)/sim.a $(BUILD)/libmxsim.a
 	$(LINK) $^ -lcmocka $(SIM_LIBS) -o $@
 
 -include $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

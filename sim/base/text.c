@@ -57,6 +57,14 @@ bool parse_number(const char *text, double *number)
     return rest && !*rest;
 }
 
+int parse_numbers(const char *text, double *numbers, int most)
+{
+    for (int count = 0; count < most && (text = leading_number(text, &numbers[count++])); text++)
+        if (*text != ',')
+            return *text ? 0 : count;
+    return 0;
+}
+
 bool parse_whole(const char *text, uint64_t *number)
 {
     char *end;

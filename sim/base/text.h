@@ -19,6 +19,8 @@ struct short_text rounded_text(double number);
 /* Each takes the whole text or returns false. Numbers are finite and decimal. */
 bool parse_number(const char *text, double *number);
 bool parse_whole(const char *text, uint64_t *number);
+/* Up to `most` numbers with commas between them. Returns how many, or 0. */
+int parse_numbers(const char *text, double *numbers, int most);
 /* A number with a unit (ns, us, ms, s, m, h, d); with none, seconds. */
 bool parse_duration(const char *text, double *seconds);
 

@@ -1,7 +1,10 @@
 #include "cli/run_flags.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "policy/core.h"
+
+#include <math.h>
 
 void run_flags_bind(struct run_flags *values, struct flags *flags)
 {
@@ -21,6 +24,7 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
     flag_text(flags, "service DIST", &values->service, "service times [int:10:14]");
     flag_number(flags, "hp-share P", &values->hp_share, 0, 1,
                 "share of accesses that are high [0.25; 0 with --hp 0]");
+    flag_text(flags, "shares P,P,..", &values->shares, "or: each class's share, highest first");
     flag_count(flags, "seed N", &config->seed, "the same seed gives the same workload [1]");
     flag_text(flags, "trace FILE", &config->trace_path,
               "or replay a CSV of arrival,priority,service");
@@ -32,24 +36,59 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
              "the most worker processes [256]");
 }
 
+static bool resolve_listed_shares(const char *text, struct run_config *config, struct error *error)
+{
+    const struct mx_config *pool = &config->pool;
+    bool ok = parse_numbers(text, config->shares, MX_MAX_CLASSES) == pool->classes;
+    double sum = 0;
+
+    for (int priority = 0; ok && priority < pool->classes; priority++) {
+        double share = config->shares[priority];
+        ok = share == 0 || (share > 0 && mx_config_serves(pool, priority));
+        sum += share;
+    }
+    if (!ok || fabs(sum - 1) > 0.011)
+        return refuse(error,
+                      "--shares takes %d numbers that add up to 1, with 0 for a class that has no "
+                      "agents, not '%.80s'",
+                      pool->classes, text);
+    for (int priority = 0; priority < pool->classes; priority++)
+        config->shares[priority] /= sum; /* 0.33,0.33,0.33 will do */
+    return true;
+}
+
+/* The highest class has --hp-share, and the others split the rest evenly. */
 static bool resolve_shares(const struct run_flags *values, const struct flags *flags,
                            struct run_config *config, struct error *error)
 {
     const struct mx_config *pool = &config->pool;
-    double high = flag_given(flags, "hp-share") ? values->hp_share : pool->agents[0] ? 0.25 : 0;
+    int others = 0;
 
-    if (high > 0 && !mx_config_serves(pool, 0))
+    if (values->shares && flag_given(flags, "hp-share"))
+        return refuse(error, "--shares and --hp-share say the same thing; drop one of them");
+    if (values->shares)
+        return resolve_listed_shares(values->shares, config, error);
+
+    bool has_high = pool->classes > 1 && mx_config_serves(pool, 0);
+    double high = flag_given(flags, "hp-share")                        ? values->hp_share
+                  : has_high && (pool->agents[0] || pool->classes > 2) ? 0.25
+                                                                       : 0;
+    if (high > 0 && !has_high)
         return refuse(error, "--hp-share takes only 0 when there is no high agent; give --hp 1");
-    config->shares[0] = high;
-    config->shares[1] = 1 - high;
+    config->shares[0] = pool->classes > 1 ? high : 1;
+    for (int priority = 1; priority < pool->classes; priority++)
+        others += mx_config_serves(pool, priority);
+    for (int priority = 1; priority < pool->classes; priority++)
+        config->shares[priority] = mx_config_serves(pool, priority) ? (1 - high) / others : 0;
     return true;
 }
 
 static bool resolve_trace(const struct flags *flags, struct run_config *config, struct trace *trace,
                           struct error *error)
 {
-    static const char *const generating[] = {"arrival", "service", "hp-share"};
-    struct trace_options options = {.classes = config->pool.classes};
+    static const char *const generating[] = {"arrival", "service", "hp-share", "shares"};
+    struct trace_options options = {.classes = config->pool.classes,
+                                    .class_numbers = flag_given(flags, "classes")};
 
     for (size_t i = 0; i < COUNT(generating); i++)
         if (flag_given(flags, generating[i]))

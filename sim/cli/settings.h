@@ -14,6 +14,7 @@ enum {
 struct settings {
     const char *policy_names[POLICIES_MOST + 1];
     int policy, agents, hp, when_full;
+    const char *classes;
     struct mx_config config;
 };
 

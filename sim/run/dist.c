@@ -21,7 +21,7 @@ static const struct {
     [DIST_LOGNORMAL] = {"lognormal", 2, "lognormal:MEAN:SD with MEAN > 0 and SD <= 1000 MEAN"},
 };
 
-static bool parse_numbers(struct dist *dist, char *rest)
+static bool read_numbers(struct dist *dist, char *rest)
 {
     double numbers[2] = {0, 0};
 
@@ -63,7 +63,7 @@ bool dist_parse(struct dist *dist, const char *flag, const char *text, struct er
         if (strcmp(name, kinds[kind].name) != 0)
             continue;
         *dist = (struct dist){.text = text, .kind = (enum dist_kind)kind};
-        if (parse_numbers(dist, rest) && makes_sense(dist))
+        if (read_numbers(dist, rest) && makes_sense(dist))
             return true;
         return refuse(error, "--%s takes %s, not '%s'; numbers run from 0 to 1e12", flag,
                       kinds[kind].form, text);

@@ -63,7 +63,7 @@ static enum view_tone say_move(const struct scene *scene)
         SAY(scene, "no room at any active agent, so it wakes spare agent %u", move->agent);
         return TONE_START;
     case MX_SHORTEST_QUEUE:
-        SAY(scene, "none is asleep, so it joins the shortest queue: agent %u", move->agent);
+        SAY(scene, "its agents are busy; joins the shortest queue, agent %u's", move->agent);
         return TONE_WAIT;
     case MX_BEHIND_OTHERS:
     case MX_NO_ROOM:

@@ -4,7 +4,9 @@
 
 #define EACH_POLICY(X) \
     X(agents)          \
-    X(semaphore)
+    X(semaphore)       \
+    X(fcfs)            \
+    X(priority)
 
 #define DECLARE(name) extern const struct mx_policy mx_policy_##name;
 #define ADDRESS(name) &mx_policy_##name,

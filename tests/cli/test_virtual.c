@@ -14,6 +14,9 @@ TEST(the_worked_cases_match)
     check_worked_case("agents", "");
     check_worked_case("agents-reject", "--when-full reject");
     check_worked_case("semaphore", "--policy semaphore");
+    check_worked_case("fcfs-lend", "--policy fcfs --lend");
+    check_worked_case("priority", "--policy priority");
+    check_worked_case("agents", "--classes 2,4");
 }
 
 TEST(a_seed_repeats_and_gives_every_policy_the_same_workload)
