@@ -8,6 +8,11 @@ enum exit_status {
     EXIT_FINE = 0,
     EXIT_FAILED = 1, /* a property failed, or the run did */
     EXIT_USAGE = 2,  /* bad usage or input */
+    /* `mxsim exec` leaves the low numbers to its command, as timeout(1) does. */
+    EXIT_NO_AGENT = 124,
+    EXIT_EXEC_FAILED = 125,
+    EXIT_CANNOT_RUN = 126,
+    EXIT_NOT_FOUND = 127,
 };
 
 struct error {

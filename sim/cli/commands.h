@@ -6,4 +6,8 @@
 int command_run(int argc, char **argv);
 int command_plot(int argc, char **argv);
 
+int command_exec(int argc, char **argv);
+int command_pool(int argc, char **argv);
+int command_top(int argc, char **argv);
+
 #endif

@@ -11,8 +11,8 @@ static const struct command {
     const char *name;
     int (*run)(int argc, char **argv);
 } commands[] = {
-    {"run", command_run},
-    {"plot", command_plot},
+    {"run", command_run}, {"exec", command_exec}, {"pool", command_pool},
+    {"top", command_top}, {"plot", command_plot},
 };
 
 static int dispatch(int argc, char **argv)

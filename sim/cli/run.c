@@ -40,7 +40,7 @@ static bool simulate(const struct run_config *config, const struct output_flags 
 
     signals_catch();
     run_start(&run, config, saves ? &folder.recorder : NULL);
-    bool ok = !saves || folder_open(&folder, output->out, output->force, &config->pool, error);
+    bool ok = !saves || folder_open(&folder, output->out, output->force, config, error);
     if (ok && config->clock == CLOCK_LIVE) {
         ok = watch_live(&run, &folder, !output->no_ui, &plotted, error);
     } else if (ok) {
@@ -50,8 +50,8 @@ static bool simulate(const struct run_config *config, const struct output_flags 
     }
     if (ok)
         report(&run, output, folder.path, plotted);
-    if (ok && run.live.lost_updates)
-        ok = failure(error, "mutual exclusion was broken: updates were lost");
+    if (ok && (run.live.lost_updates || run.live.torn_reads))
+        ok = failure(error, "mutual exclusion was broken; the summary has the counts");
     run_free(&run);
     return folder_close(&folder, ok ? error : &later) && ok;
 }
@@ -64,7 +64,10 @@ int command_run(int argc, char **argv)
         .about = "Forks workers that contend for agents in shared memory, and shows them live.\n"
                  "DIST is const:V, int:LO:HI, uniform:LO:HI, exp:MEAN or lognormal:MEAN:SD.\n"
                  "\nOther commands, each with its own --help:\n"
-                 "  mxsim plot     draw a saved run\n",
+                 "  mxsim plot     draw a saved run\n"
+                 "  mxsim exec     run a command while holding an agent of a named pool\n"
+                 "  mxsim pool     create, list, inspect or remove named pools\n"
+                 "  mxsim top      the dashboard, on a named pool\n",
         .examples = "  mxsim --agents 6 --hp 2\n"
                     "  mxsim --policy semaphore --tick 20ms\n"
                     "  mxsim --clock virtual --accesses 1000000 --arrival exp:2.5\n",

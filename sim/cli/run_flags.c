@@ -12,11 +12,11 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
     struct run_config *config = &values->config;
 
     *values = (struct run_flags){
-        .config = {.tick = 0.1, .workers = 256, .seed = 1, .accesses = 200},
+        .config = {.tick = 0.1, .workers = 256, .seed = 1, .accesses = 200, .read_share = 0.5},
         .arrival = "int:0:4",
         .service = "int:10:14",
     };
-    settings_bind(&values->settings, flags, "agents");
+    settings_bind(&values->settings, flags, FOR_SIMULATION);
 
     flag_group(flags, "The workload, in ticks");
     flag_count(flags, "accesses N", &config->accesses, "how many; 0 runs until stopped [200]");
@@ -29,11 +29,18 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
     flag_text(flags, "trace FILE", &config->trace_path,
               "or replay a CSV of arrival,priority,service");
 
+    flag_int(flags, "keys N", &config->keys, 0, KEYS_MOST,
+             "each access also needs one of this many keys [0]");
+    flag_number(flags, "read-share P", &config->read_share, 0, 1,
+                "share of accesses that want their key shared [0.5]");
+
     flag_group(flags, "The clock");
     flag_choice(flags, "clock KIND", &values->clock, clocks, NULL);
     flag_duration(flags, "tick TIME", &config->tick, 1e-6, 3600, "a live tick's length [100ms]");
     flag_int(flags, "workers N", &config->workers, 1, WORKERS_MOST,
              "the most worker processes [256]");
+    flag_number(flags, "kill-rate R", &config->kill_rate, 0, 1000,
+                "kill -9 this many workers a tick, at random [0]");
 }
 
 static bool resolve_listed_shares(const char *text, struct run_config *config, struct error *error)
@@ -111,6 +118,10 @@ bool run_flags_resolve(const struct run_flags *values, const struct flags *flags
     config->clock = (enum run_clock)values->clock;
     if (!settings_resolve(&values->settings, flags, &config->pool, error))
         return false;
+    if (config->kill_rate > 0 && config->clock == CLOCK_VIRTUAL)
+        return refuse(error, "--kill-rate kills real workers, so it needs --clock live");
+    if (flag_given(flags, "read-share") && !config->keys)
+        return refuse(error, "--read-share is about keys; give --keys N as well");
     if (config->trace_path)
         return resolve_trace(flags, config, trace, error);
     return dist_parse(&config->arrival, "arrival", values->arrival, error) &&

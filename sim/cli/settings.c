@@ -11,21 +11,24 @@ enum when_full {
     WHEN_FULL_REJECT
 };
 
-void settings_bind(struct settings *settings, struct flags *flags, const char *default_policy)
+void settings_bind(struct settings *settings, struct flags *flags, enum settings_use use)
 {
     static const char *const when_full[] = {"wait", "reject", NULL};
+    const char *default_policy = use == FOR_POOL ? "priority" : "agents";
     struct mx_config *config = &settings->config;
 
-    *settings = (struct settings){.agents = 6, .config = mx_config_default(NULL, 0, 0)};
+    *settings = (struct settings){.agents = use == FOR_POOL ? 1 : 6,
+                                  .config = mx_config_default(NULL, 0, 0)};
     for (int i = 0; i < POLICIES_MOST && mx_policies[i]; i++) {
         settings->policy_names[i] = mx_policies[i]->name;
         if (strcmp(mx_policies[i]->name, default_policy) == 0)
             settings->policy = i;
     }
-    flag_group(flags, "The primitive");
+    flag_group(flags, use == FOR_POOL ? "The pool's settings" : "The primitive");
     flag_choice(flags, "policy NAME", &settings->policy, settings->policy_names, NULL);
     flag_int(flags, "agents N", &settings->agents, 1, MX_MAX_AGENTS,
-             "agents, each serving one access at a time [6]");
+             use == FOR_POOL ? "agents, each serving one access at a time [1]"
+                             : "agents, each serving one access at a time [6]");
     flag_int(flags, "hp N", &settings->hp, 0, MX_MAX_AGENTS - 1,
              "how many of them are high-priority [a third]");
     flag_text(flags, "classes N,N,..", &settings->classes,
@@ -38,7 +41,8 @@ void settings_bind(struct settings *settings, struct flags *flags, const char *d
     flag_choice(flags, "when-full HOW", &settings->when_full, when_full, NULL);
     flag_switch(flags, "lend", &config->lend, "let high agents serve lower accesses too");
     flag_number(flags, "window T", &config->window, 0, 1e15,
-                "spares retire when this long [20] has seen ...");
+                use == FOR_POOL ? "spares retire when this many seconds [20] have seen ..."
+                                : "spares retire when this many ticks [20] have seen ...");
     flag_int(flags, "min-arrivals N", &config->min_arrivals, 0, MX_MAX_MIN_ARRIVALS,
              "... fewer arrivals than this [1]");
 }
@@ -83,14 +87,20 @@ static bool resolve_classes(const struct settings *settings, const struct flags 
     return true;
 }
 
-bool settings_resolve(const struct settings *settings, const struct flags *flags,
-                      struct mx_config *config, struct error *error)
+bool settings_as_given(const struct settings *settings, const struct flags *flags,
+                       struct mx_config *config, struct error *error)
 {
     *config = settings->config;
     snprintf(config->policy, sizeof config->policy, "%s", settings->policy_names[settings->policy]);
     config->reject = settings->when_full == WHEN_FULL_REJECT;
-    if (!(settings->classes ? resolve_classes : resolve_two_classes)(settings, flags, config,
-                                                                     error))
+    return !settings->classes || resolve_classes(settings, flags, config, error);
+}
+
+bool settings_resolve(const struct settings *settings, const struct flags *flags,
+                      struct mx_config *config, struct error *error)
+{
+    if (!settings_as_given(settings, flags, config, error) ||
+        (!settings->classes && !resolve_two_classes(settings, flags, config, error)))
         return false;
 
     int agents = mx_config_agents(config);

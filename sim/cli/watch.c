@@ -93,6 +93,10 @@ static bool obey(struct watch *watch, enum dashboard_command command, struct err
     case DASHBOARD_ADD_LOW:
         add_access(watch, live->run->config->pool.classes - 1);
         break;
+    case DASHBOARD_KILL:
+        if (!live_kill(live, true))
+            say(watch, "Nobody holds an agent just now", "");
+        break;
     case DASHBOARD_PLOT:
         return plot_now(watch, error);
     case DASHBOARD_QUIT:
@@ -171,19 +175,11 @@ static void stay_up(struct watch *watch)
     struct pollfd input = {.fd = dashboard_input(watch->dashboard), .events = POLLIN};
 
     /* Keys meant for the run, and typed as it ended, must not whisk the screen away. */
-    for (enum dashboard_command command = DASHBOARD_REDRAW; command != DASHBOARD_NOTHING;) {
-        command = dashboard_read(watch->dashboard, watch->view);
-        if (command == DASHBOARD_QUIT || command == DASHBOARD_HUNG_UP)
-            return;
-    }
+    if (!dashboard_browse(watch->dashboard, watch->view))
+        return;
     watch->view->phase = VIEW_ENDED;
-    while (!signals_stop()) {
-        enum dashboard_command command = dashboard_read(watch->dashboard, watch->view);
-        if (command == DASHBOARD_QUIT || command == DASHBOARD_HUNG_UP)
-            return;
-        dashboard_draw(watch->dashboard, watch->view);
-        if (command == DASHBOARD_NOTHING)
-            signals_wait(&input, 1, 1);
+    while (!signals_stop() && dashboard_browse(watch->dashboard, watch->view)) {
+        signals_wait(&input, 1, 1);
         if (signals_suspend_asked())
             signals_suspend();
     }

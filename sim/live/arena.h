@@ -20,10 +20,15 @@ struct arena {
     struct live_clock clock;
     /* Nothing but mutual exclusion protects these, so a lost update shows a breach of it. */
     volatile uint64_t counters[MX_MAX_AGENTS];
+    volatile uint64_t key_counters[KEYS_MOST + 1];
+    _Atomic uint64_t torn_reads, told;
     struct desk desks[WORKERS_MOST];
 };
 
-/* Reads the agent's counter, pauses for the service time, and writes it back one higher. */
+/*
+ * Reads the agent's counter, pauses for the service time, and writes it back one higher. Likewise
+ * its key's; but with the key shared it only looks whether that counter has changed meanwhile.
+ */
 void worker_serve(struct arena *arena, struct desk *desk, const struct access *access, int agent);
 
 /*

@@ -29,6 +29,7 @@ bool live_start(struct live *live, struct run *run, struct view *view, struct er
         .on_its_way = -1,
         .last_short = -HUGE_VAL,
         .speed = 1,
+        .next_kill = -HUGE_VAL,
     };
     int problem = mx_segment_create(&live->segment, sizeof(struct arena));
     if (problem || live->news < 0)
@@ -163,6 +164,7 @@ static bool hand_out(struct live *live, struct error *error)
     live->run->live.delayed += access->arrival <= live->last_short;
     live->workers[number].record = record_of(access, live->next_id++);
     live->workers[number].job = JOB_HANDED;
+    live->workers[number].killed = false;
     live->on_its_way = number;
     live->jobs++;
     if (access == live->by_hand)
@@ -180,15 +182,17 @@ bool live_advance(struct live *live, struct error *error)
     if ((signals_child_ended() && !bury_workers(live, error)) || !take_events(live, error) ||
         !hand_out(live, error))
         return false;
+    live_kill_when_due(live);
     live->run->complete = live->jobs == 0 && isinf(next_access(live)->arrival);
     return true;
 }
 
 double live_rest(const struct live *live)
 {
-    if (live->on_its_way >= 0 || live->short_of_workers)
-        return HUGE_VAL;
-    return (double)(clock_moment(&live->arena->clock, next_access(live)->arrival) - mx_now()) / 1e9;
+    bool can_hand_out = live->on_its_way < 0 && !live->short_of_workers;
+    double next = fmin(can_hand_out ? next_access(live)->arrival : HUGE_VAL, live->next_kill);
+
+    return (double)(clock_moment(&live->arena->clock, next) - mx_now()) / 1e9;
 }
 
 bool live_catch_up(struct live *live, struct error *error)
@@ -227,8 +231,11 @@ bool live_stop(struct live *live, struct error *error)
     for (int number = 0; number < facts->workers; number++)
         if (live->workers[number].pid)
             child_wait(live->workers[number].pid);
-    if (live->arena)
+    if (live->arena) {
         facts->lost_updates = arena_lost_updates(live->arena, facts->workers, &facts->updates);
+        facts->torn_reads = atomic_load(&live->arena->torn_reads);
+        facts->told = atomic_load(&live->arena->told);
+    }
 
     mx_pool_close(live->pool);
     mx_segment_close(&live->segment);

@@ -20,6 +20,7 @@ enum job_state {
 struct worker {
     pid_t pid; /* 0 if there is no process just now */
     enum job_state job;
+    bool killed; /* by us, during this job */
     struct record record;
 };
 
@@ -47,6 +48,7 @@ struct live {
     struct access by_hand[LIVE_BY_HAND_MOST]; /* added from the keyboard, and not yet handed out */
     int by_hand_count;
     uint64_t added;
+    double next_kill; /* -infinity until the first is drawn */
     double speed;
     bool paused;
 };
@@ -62,6 +64,12 @@ bool live_catch_up(struct live *live, struct error *error);
 bool live_record_unfinished(struct live *live, struct error *error);
 /* Ends the workers, records the unfinished, and frees everything. */
 bool live_stop(struct live *live, struct error *error);
+
+/* kills.c */
+
+/* Kills a random worker that has an access in the pool, or one that holds. False if none does. */
+bool live_kill(struct live *live, bool only_holders);
+void live_kill_when_due(struct live *live);
 
 /* steer.c: what the dashboard needs. */
 

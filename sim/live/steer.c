@@ -15,6 +15,7 @@ void live_step(struct live *live)
 {
     double next = live->short_of_workers ? HUGE_VAL : workload_next(&live->run->workload)->arrival;
 
+    next = fmin(next, live->next_kill);
     live_set_pace(live, live->speed, true);
     for (int number = 0; number < live->run->live.workers; number++) {
         const struct record *record = &live->workers[number].record;

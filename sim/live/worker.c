@@ -7,12 +7,19 @@
 void worker_serve(struct arena *arena, struct desk *desk, const struct access *access, int agent)
 {
     uint64_t value = arena->counters[agent];
+    uint64_t key_value = arena->key_counters[access->key];
     double until = clock_now(&arena->clock) + access->service;
 
     atomic_store(&desk->until, until);
     clock_sleep_until(&arena->clock, until);
     arena->counters[agent] = value + 1;
     atomic_fetch_add(&desk->updates, 1);
+    if (access->key && !access->shared) {
+        arena->key_counters[access->key] = key_value + 1;
+        atomic_fetch_add(&desk->updates, 1);
+    } else if (arena->key_counters[access->key] != key_value) {
+        atomic_fetch_add(&arena->torn_reads, 1);
+    }
 }
 
 uint64_t arena_lost_updates(const struct arena *arena, int desks, uint64_t *updates)
@@ -25,6 +32,8 @@ uint64_t arena_lost_updates(const struct arena *arena, int desks, uint64_t *upda
         *updates += atomic_load(&arena->desks[desk].updates);
     for (int agent = 0; agent < MX_MAX_AGENTS; agent++)
         counted += arena->counters[agent];
+    for (int key = 1; key <= KEYS_MOST; key++)
+        counted += arena->key_counters[key];
     return *updates > counted ? *updates - counted : 0;
 }
 
@@ -48,6 +57,8 @@ _Noreturn void worker_run(struct arena *arena, int desk_number, uint64_t done, s
     while (status == MX_OK || status == MX_REJECTED) {
         const struct access access = next_access(desk, done++);
         const struct mx_request request = {.priority = access.priority,
+                                           .key = access.key,
+                                           .shared = access.shared,
                                            .tag = (uint64_t)desk_number};
         struct mx_grant grant;
 
@@ -56,6 +67,7 @@ _Noreturn void worker_run(struct arena *arena, int desk_number, uint64_t done, s
         if (status == MX_BUSY)
             status = mx_pool_await(pool, &grant, MX_NEVER, false);
         if (status == MX_OK) {
+            atomic_fetch_add(&arena->told, grant.predecessor_died);
             worker_serve(arena, desk, &access, grant.agent);
             status = mx_pool_release(pool, &grant);
             eventfd_write(news, 1);

@@ -30,12 +30,16 @@ static bool write_access(struct recorder *recorder, const struct record *record,
     struct folder *folder = (struct folder *)recorder;
     const struct access *access = &record->access;
 
-    fprintf(folder->accesses.file, "%" PRIu64 ",%s,%s,%s,%s,%s,%s,%s\n", access->id,
+    fprintf(folder->accesses.file, "%" PRIu64 ",%s,%s,%s,%s,%s,%s,%s", access->id,
             class_name(access->priority, folder->classes), exact_text(access->arrival).text,
             exact_text(access->service).text, time_cell(record->start).text,
             time_cell(record->finish).text,
             time_cell(record->agent < 0 ? (double)NAN : record->agent).text,
             outcome_name(record->outcome));
+    if (access->key)
+        fprintf(folder->accesses.file, ",%d,%s", access->key,
+                access->shared ? "shared" : "exclusive");
+    fputc('\n', folder->accesses.file);
     return written(&folder->accesses, error);
 }
 
@@ -115,9 +119,10 @@ static bool claim(const char *path, bool force, struct error *error)
     return true;
 }
 
-bool folder_open(struct folder *folder, const char *path, bool force,
-                 const struct mx_config *config, struct error *error)
+bool folder_open(struct folder *folder, const char *path, bool force, const struct run_config *run,
+                 struct error *error)
 {
+    const struct mx_config *config = &run->pool;
     int agents = mx_config_agents(config);
     int longest_row = 12 * (2 * config->classes + agents);
 
@@ -133,7 +138,8 @@ bool folder_open(struct folder *folder, const char *path, bool force,
         !output_open(&folder->queues, folder->path, "queues.csv", error))
         return false;
 
-    fputs("id,priority,arrival,service,start,finish,agent,outcome\n", folder->accesses.file);
+    fputs("id,priority,arrival,service,start,finish,agent,outcome", folder->accesses.file);
+    fputs(run->keys ? ",key,key_mode\n" : "\n", folder->accesses.file);
     fputs("time", folder->queues.file);
     for (int priority = 0; priority < config->classes; priority++) {
         const char *name = class_name(priority, config->classes);

@@ -17,7 +17,7 @@ struct folder {
 
 /* With a NULL `path`, a new folder under mxsim-runs/. Call folder_close() whatever it returns. */
 bool folder_open(struct folder *folder, const char *path, bool force,
-                 const struct mx_config *config, struct error *error);
+                 const struct run_config *config, struct error *error);
 /* Once every access is recorded, makes the folder a whole run by adding its summary. */
 bool folder_save(struct folder *folder, const struct run *run, struct error *error);
 /* To save a run that goes on: mark, record the unfinished, save, use the folder, and resume. */

@@ -40,6 +40,9 @@ static json_t *config_json(const struct run_config *config)
     PUT(object, "hp_share",
         made ? json_real(config->pool.classes > 1 ? config->shares[0] : 0) : json_null());
     PUT(object, "shares", shares);
+    PUT(object, "keys", json_integer(config->keys));
+    PUT(object, "read_share", config->keys ? json_real(config->read_share) : json_null());
+    PUT(object, "kill_rate", json_real(config->kill_rate));
     return object;
 }
 
@@ -121,8 +124,11 @@ json_t *summary_json(const struct run *run)
     /* A virtual run has no workers and no counters, and reports no measurement of them. */
     PUT(summary, "updates", live ? json_count(facts->updates) : json_null());
     PUT(summary, "lost_updates", live ? json_count(facts->lost_updates) : json_null());
+    PUT(summary, "torn_reads", live ? json_count(facts->torn_reads) : json_null());
     PUT(summary, "workers",
-        live ? json_pack("{si so}", "used", facts->workers, "delayed", json_count(facts->delayed))
+        live ? json_pack("{si so so so}", "used", facts->workers, "delayed",
+                         json_count(facts->delayed), "killed", json_count(facts->killed),
+                         "told_of_death", json_count(facts->told))
              : json_null());
     return json_document(summary);
 }

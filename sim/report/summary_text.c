@@ -104,11 +104,19 @@ static void print_class_notes(const json_t *class, bool rejects)
 static void print_live_notes(const json_t *summary)
 {
     double lost = json_number_at(summary, "lost_updates");
+    double torn = json_number_at(summary, "torn_reads");
+    double killed = json_number_at(summary, "workers.killed");
     double delayed = json_number_at(summary, "workers.delayed");
 
     printf("Exclusion %s: %.0f lost updates in %.0f, by %s worker processes.\n",
-           lost > 0 ? "FAILED" : "held", lost, json_number_at(summary, "updates"),
+           lost + torn > 0 ? "FAILED" : "held", lost, json_number_at(summary, "updates"),
            ROUNDED(summary, "workers.used"));
+    if (json_number_at(summary, "config.keys") > 0)
+        printf("The updates include the keys' counters; %.0f readers saw theirs change.\n", torn);
+    if (killed > 0)
+        printf(
+            "%.0f workers were killed, and %.0f holders were told that their predecessor died.\n",
+            killed, json_number_at(summary, "workers.told_of_death"));
     if (delayed > 0)
         printf("The limit of %s workers delayed %.0f accesses, whose waits include the delay;\n"
                "raise it with --workers.\n",

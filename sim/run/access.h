@@ -10,6 +10,8 @@ struct access {
     double arrival;
     double service;
     int priority; /* its class; 0 is the highest */
+    uint16_t key; /* from 1; 0 for none */
+    bool shared;
 };
 
 enum outcome {

@@ -13,7 +13,8 @@ enum run_clock {
 };
 
 enum {
-    WORKERS_MOST = 4096
+    WORKERS_MOST = 4096,
+    KEYS_MOST = 4096,
 };
 
 struct run_config {
@@ -21,7 +22,10 @@ struct run_config {
     enum run_clock clock;
     double tick; /* seconds */
     int workers;
+    double kill_rate; /* a tick */
     uint64_t seed;
+    int keys;          /* or 0 */
+    double read_share; /* of accesses, those that want their key shared */
 
     uint64_t accesses;         /* 0: until stopped, or to the trace's end */
     const struct trace *trace; /* or NULL, and then: */

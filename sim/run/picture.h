@@ -14,6 +14,8 @@ void picture_free(struct view *view);
 void picture_snapshot(struct view *view, const struct mx_snapshot *snapshot, double now);
 void picture_waits(struct view_class *class, const struct histogram *waits);
 
+/* Adds an empty line to the log, for the caller to write. */
+struct view_entry *picture_log(struct view *view, double time, int priority, enum view_tone tone);
 /* Adds a line to the log that says what happened and why. In story.c. */
 void picture_event(struct view *view, const struct mx_config *config, const struct mx_event *event);
 

@@ -21,6 +21,9 @@ struct live_facts {
     int workers;      /* the most at once */
     uint64_t delayed; /* accesses that found no worker */
     uint64_t updates, lost_updates;
+    uint64_t torn_reads; /* a key's counter changed under a reader */
+    uint64_t killed;     /* by us */
+    uint64_t told;       /* holders who were told that their predecessor had died */
 };
 
 struct run {

@@ -102,12 +102,20 @@ static enum view_tone say_move(const struct scene *scene)
     return TONE_PLAIN;
 }
 
+struct view_entry *picture_log(struct view *view, double time, int priority, enum view_tone tone)
+{
+    struct view_entry *entry = &view->log[view->log_count++ % VIEW_LOG];
+
+    *entry = (struct view_entry){.time = time, .priority = priority, .tone = tone};
+    return entry;
+}
+
 void picture_event(struct view *view, const struct mx_config *config, const struct mx_event *event)
 {
     const struct mx_move *move = &event->move;
-    const struct scene scene = {view, config, event, &view->log[view->log_count++ % VIEW_LOG]};
+    const struct scene scene = {view, config, event,
+                                picture_log(view, event->time, -1, TONE_PLAIN)};
 
-    *scene.entry = (struct view_entry){.time = event->time, .priority = -1};
     if (move->ticket != MX_NONE) {
         scene.entry->priority = move->priority;
         SAY(&scene, "#%" PRIu64 " %s: ", event->number, view->classes[move->priority].name);

@@ -71,7 +71,8 @@ static inline bool step(struct engine *engine, struct error *error)
     if (access->arrival < finish.time.ticks) {
         if ((mx_core_full(core) && !grow(engine, error)) || !run_reach(run, access->arrival, error))
             return false;
-        uint32_t ticket = mx_core_arrive(core, access->priority, 0, false, access->arrival);
+        uint32_t ticket =
+            mx_core_arrive(core, access->priority, access->key, access->shared, access->arrival);
         engine->records[ticket] = record_of(access, engine->next_id++);
         workload_advance(&run->workload);
         return follow(engine, MX_NONE, error);

@@ -47,6 +47,12 @@ static void generate(struct workload *workload, size_t count)
     }
 }
 
+static void pick_key(const struct run_config *config, struct random *random, struct access *access)
+{
+    access->key = (uint16_t)(1 + random_below(random, (uint64_t)config->keys));
+    access->shared = random_unit(random) < config->read_share;
+}
+
 void workload_refill(struct workload *workload)
 {
     const struct trace *trace = workload->config->trace;
@@ -60,6 +66,8 @@ void workload_refill(struct workload *workload)
     }
     if (!trace)
         generate(workload, count);
+    for (size_t i = 0; workload->config->keys && i < count; i++)
+        pick_key(workload->config, &workload->streams[STREAM_KEYS], &workload->batch[i]);
     workload->batch[count].arrival = HUGE_VAL;
     workload->made += count;
     workload->count = count;
@@ -76,6 +84,8 @@ struct access workload_extra(struct workload *workload, int priority, double now
         access.service = config->trace->rows[random_below(random, config->trace->count)].service;
     else
         dist_draw(&config->service, random, &access.service, 1);
+    if (config->keys)
+        pick_key(config, random, &access);
     return access;
 }
 

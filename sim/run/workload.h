@@ -14,6 +14,8 @@ enum stream {
     STREAM_SERVICE,
     STREAM_CLASS,
     STREAM_BY_HAND,
+    STREAM_KEYS,
+    STREAM_KILLS,
     STREAMS
 };
 

@@ -190,3 +190,14 @@ enum dashboard_command dashboard_read(struct dashboard *dashboard, const struct 
     }
     return command;
 }
+
+bool dashboard_browse(struct dashboard *dashboard, const struct view *view)
+{
+    enum dashboard_command command;
+
+    while ((command = dashboard_read(dashboard, view)) != DASHBOARD_NOTHING)
+        if (command == DASHBOARD_QUIT || command == DASHBOARD_HUNG_UP)
+            return false;
+    dashboard_draw(dashboard, view);
+    return true;
+}

@@ -32,4 +32,7 @@ int dashboard_input(const struct dashboard *dashboard);
 /* Call it after every wait, until it gives DASHBOARD_NOTHING, _QUIT or _HUNG_UP. */
 enum dashboard_command dashboard_read(struct dashboard *dashboard, const struct view *view);
 
+/* For a view that no key steers: takes the keys, and draws. False when it is time to leave. */
+bool dashboard_browse(struct dashboard *dashboard, const struct view *view);
+
 #endif

@@ -25,6 +25,8 @@ static inline uint64_t *mx_total_of(struct mx_totals *totals, enum mx_why why)
                                : &totals->rejected;
 }
 
+bool mx_pool_removed(const struct mx_pool *pool);
+
 /* The number of the next event. */
 uint64_t mx_pool_event_count(const struct mx_pool *pool);
 /*
