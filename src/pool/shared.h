@@ -112,7 +112,7 @@ void mx_layout_attach(struct mx_pool *pool, char *base, const struct mx_config *
 void mx_layout_init(struct mx_pool *pool, char *base, const struct mx_config *config,
                     bool simulated);
 
-/* open.c */
+/* handle.c */
 
 enum mx_status mx_pool_introduce(const struct mx_pool *pool);
 

@@ -1,0 +1,86 @@
+/* Finding a pool by its name, and refusing what is not one. */
+#include "pool/handle.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static enum mx_status check_header(const struct mx_segment *segment)
+{
+    const struct mx_header *header = (const struct mx_header *)segment->base;
+
+    if (strncmp(header->magic, MX_MAGIC, sizeof header->magic) != 0)
+        return MX_NOT_A_POOL;
+    if (segment->size < offsetof(struct mx_header, simulated))
+        return MX_TRUNCATED;
+    if (header->version != MX_LAYOUT_VERSION)
+        return MX_OTHER_VERSION;
+    if (segment->size < sizeof *header || segment->size < header->size)
+        return MX_TRUNCATED;
+    if (mx_config_problem(&header->config) ||
+        header->size != mx_layout_size(&header->config, false))
+        return MX_NOT_A_POOL;
+    return MX_OK;
+}
+
+/* Catches a pool that was overwritten, or cut short and then grown again. */
+static bool looks_whole(const struct mx_pool *pool)
+{
+    const struct mx_state *state = pool->core.state;
+    const struct mx_config *config = &pool->header->config;
+
+    return state->agents == (uint32_t)mx_config_agents(config) &&
+           state->config.classes == config->classes && MX_PEEK(state->used) <= pool->core.capacity;
+}
+
+enum mx_status mx_pool_find(const struct mx_path *path, enum mx_open_flags flags,
+                            struct mx_pool **handle)
+{
+    struct mx_pool *pool = *handle = calloc(1, sizeof *pool);
+
+    if (!pool)
+        return MX_SYSTEM;
+    struct mx_segment *segment = &pool->segment;
+    int error = mx_segment_open(segment, path->text);
+    if (error == ENOENT)
+        return MX_NOT_FOUND;
+    if (error && lstat(path->text, &segment->file) != 0)
+        return mx_status_of(error);
+
+    /* Anyone can take a name first, and the pool's maker can corrupt the memory of its users. */
+    uid_t owner = segment->file.st_uid;
+    bool trusted = owner == 0 || flags == MX_OPEN_SHARED;
+    if (owner != geteuid() && !(trusted && (segment->file.st_mode & 0066)))
+        return MX_FOREIGN;
+    if (error)
+        return mx_status_of(error);
+    if (!S_ISREG(segment->file.st_mode))
+        return MX_NOT_A_POOL;
+    if (segment->size == 0)
+        return MX_TRUNCATED;
+
+    enum mx_status status = mx_status_of(mx_segment_map(segment));
+    if (status == MX_OK)
+        status = check_header(segment);
+    if (status != MX_OK)
+        return status;
+    mx_layout_attach(pool, segment->base, &((struct mx_header *)segment->base)->config, false);
+    return looks_whole(pool) ? mx_pool_furnish(pool) : MX_NOT_A_POOL;
+}
+
+enum mx_status mx_pool_open(const char *name, enum mx_open_flags flags, struct mx_pool **pool)
+{
+    struct mx_path path;
+
+    if (!pool)
+        return MX_INVALID;
+    *pool = NULL;
+    if (!mx_path_of(name, &path))
+        return MX_BAD_NAME;
+
+    enum mx_status status = mx_pool_find(&path, flags, pool);
+    if (status == MX_OK && atomic_load(&(*pool)->header->removed)) /* finish the remover's job */
+        status = mx_pool_retire(*pool, &path, true) == MX_OK ? MX_NOT_FOUND : MX_REMOVED;
+    return mx_pool_conclude(status, pool);
+}

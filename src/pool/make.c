@@ -1,0 +1,90 @@
+/* Making a pool. */
+#include "pool/handle.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Leaves the handle, whatever comes of it, for mx_pool_conclude(). */
+static enum mx_status make(const struct mx_config *config, const struct mx_clock *clock,
+                           struct mx_pool **handle)
+{
+    if (mx_config_problem(config))
+        return MX_INVALID;
+    struct mx_pool *pool = *handle = calloc(1, sizeof *pool);
+    if (!pool)
+        return MX_SYSTEM;
+
+    int error = mx_segment_create(&pool->segment, mx_layout_size(config, clock != NULL));
+    if (error)
+        return mx_status_of(error);
+    mx_layout_init(pool, pool->segment.base, config, clock != NULL);
+    pool->clock = clock;
+    return mx_pool_furnish(pool);
+}
+
+enum mx_status mx_pool_simulate(const struct mx_config *config, const struct mx_clock *clock,
+                                struct mx_pool **pool)
+{
+    *pool = NULL;
+    return mx_pool_conclude(make(config, clock, pool), pool);
+}
+
+/* Whether the name is really taken, and not by a pool whose remover died halfway. */
+static bool taken(const char *name)
+{
+    struct mx_pool *pool;
+    enum mx_status status = mx_pool_open(name, MX_OPEN_OWN, &pool);
+
+    mx_pool_close(pool);
+    return status != MX_NOT_FOUND;
+}
+
+enum mx_status mx_pool_create(const char *name, const struct mx_config *config,
+                              struct mx_pool **pool)
+{
+    struct mx_path path;
+
+    if (!pool)
+        return MX_INVALID;
+    *pool = NULL;
+    if (name && !mx_path_of(name, &path))
+        return MX_BAD_NAME;
+
+    enum mx_status status = make(config, NULL, pool);
+    if (status == MX_OK && name) {
+        do
+            status = mx_status_of(mx_segment_publish(&(*pool)->segment, path.text, config->mode));
+        while (status == MX_EXISTS && !taken(name));
+    }
+    return mx_pool_conclude(status, pool);
+}
+
+static bool same_settings(const struct mx_config *a, const struct mx_config *b)
+{
+    return strcmp(a->policy, b->policy) == 0 && a->classes == b->classes &&
+           memcmp(a->agents, b->agents, (size_t)a->classes * sizeof *a->agents) == 0 &&
+           mx_config_active(a) == mx_config_active(b) && a->queue == b->queue &&
+           a->overflow == b->overflow && a->min_arrivals == b->min_arrivals &&
+           a->window == b->window && a->lend == b->lend && a->reject == b->reject &&
+           a->capacity == b->capacity && a->mode == b->mode;
+}
+
+enum mx_status mx_pool_open_or_create(const char *name, const struct mx_config *config,
+                                      struct mx_pool **pool)
+{
+    enum mx_status status;
+
+    if (!pool)
+        return MX_INVALID;
+    *pool = NULL;
+    if (mx_config_problem(config))
+        return MX_INVALID;
+    do {
+        status = mx_pool_open(name, config->mode & 0066 ? MX_OPEN_SHARED : MX_OPEN_OWN, pool);
+        if (status == MX_NOT_FOUND)
+            status = mx_pool_create(name, config, pool);
+    } while (status == MX_EXISTS);
+    if (status == MX_OK && !same_settings(config, mx_pool_config(*pool)))
+        return mx_pool_conclude(MX_CONFLICT, pool);
+    return status;
+}
