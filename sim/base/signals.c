@@ -39,9 +39,16 @@ void signals_catch(void)
     sigaction(SIGCHLD, &action, NULL);
 }
 
-void signals_catch_suspend(void)
+void signals_defer_suspend(bool deferred)
 {
-    sigaction(SIGTSTP, &action, &suspend_action);
+    if (deferred) {
+        sigaction(SIGTSTP, &action, &suspend_action);
+        return;
+    }
+    sigaction(SIGTSTP, &suspend_action, NULL);
+    if (suspend_asked)
+        raise(SIGTSTP);
+    suspend_asked = 0;
 }
 
 bool signals_suspend_asked(void)
@@ -51,10 +58,8 @@ bool signals_suspend_asked(void)
 
 void signals_suspend(void)
 {
-    suspend_asked = 0;
-    sigaction(SIGTSTP, &suspend_action, NULL);
-    raise(SIGTSTP);
-    sigaction(SIGTSTP, &action, NULL);
+    signals_defer_suspend(false);
+    signals_defer_suspend(true);
 }
 
 int signals_stop(void)

@@ -14,8 +14,8 @@ bool signals_child_ended(void);
 /* Sleeps until a descriptor is ready, a signal comes or `seconds` pass. */
 void signals_wait(struct pollfd *descriptors, nfds_t count, double seconds);
 
-/* From now on Ctrl-Z only asks to suspend, and signals_suspend() does what it would have done. */
-void signals_catch_suspend(void);
+/* While it is deferred, Ctrl-Z only asks, and signals_suspend() does what it would have done. */
+void signals_defer_suspend(bool deferred);
 bool signals_suspend_asked(void);
 void signals_suspend(void);
 

@@ -39,6 +39,15 @@ struct short_text rounded_text(double number)
     return out;
 }
 
+struct short_text count_text(double count, const char *noun)
+{
+    const char *plural = noun[strlen(noun) - 1] == 's' ? "es" : "s";
+    struct short_text out;
+
+    snprintf(out.text, sizeof out.text, "%.0f %s%s", count, noun, count == 1 ? "" : plural);
+    return out;
+}
+
 /* Reads a number from the front of `text`. Returns what follows it, or NULL. */
 static const char *leading_number(const char *text, double *number)
 {

@@ -16,6 +16,9 @@ struct short_text exact_text(double number);
 /* About three digits, for people: 0, 0.042, 4.1, 17.3, 1204. */
 struct short_text rounded_text(double number);
 
+/* "1 agent", "6 agents". */
+struct short_text count_text(double count, const char *noun);
+
 /* Each takes the whole text or returns false. Numbers are finite and decimal. */
 bool parse_number(const char *text, double *number);
 bool parse_whole(const char *text, uint64_t *number);

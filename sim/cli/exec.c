@@ -107,7 +107,7 @@ int command_exec(int argc, char **argv)
             "Waits for an agent of a named pool, which is made on first use, and runs the\n"
             "command with MXSIM_AGENT set to its number. The agent is held until the\n"
             "command's process ends, however it ends. Exits with the command's status, or\n"
-            "124 for no agent in time, 125 for a failure of ours, 126 or 127 if it cannot run.\n",
+            "124 for no agent in time, 125 for our own failure, 126 or 127 if it cannot run.\n",
         .examples = "  mxsim exec --pool gpu --agents 4 -- sh -c 'train --gpu $MXSIM_AGENT'\n"
                     "  mxsim exec --pool gpu --priority high --timeout 30s -- ./urgent\n"
                     "  mxsim exec --pool jobs --agents 8 --key db --shared -- ./report\n",

@@ -32,17 +32,21 @@ static void report(const struct run *run, const struct output_flags *output, cha
 static bool simulate(const struct run_config *config, const struct output_flags *output,
                      struct error *error)
 {
-    bool saves = output->out || config->clock == CLOCK_LIVE;
+    bool is_live = config->clock == CLOCK_LIVE;
+    bool saves = output->out || is_live;
     bool plotted = false;
     struct folder folder = {0};
     struct error later;
+    struct live live;
     struct run run;
 
     signals_catch();
     run_start(&run, config, saves ? &folder.recorder : NULL);
-    bool ok = !saves || folder_open(&folder, output->out, output->force, config, error);
-    if (ok && config->clock == CLOCK_LIVE) {
-        ok = watch_live(&run, &folder, !output->no_ui, &plotted, error);
+    /* The arena first: a run that cannot start must not touch an earlier run's folder. */
+    bool ok = (!is_live || live_open(&live, &run, error)) &&
+              (!saves || folder_open(&folder, output->out, output->force, config, error));
+    if (ok && is_live) {
+        ok = watch_live(&live, &folder, !output->no_ui, &plotted, error);
     } else if (ok) {
         ok = run_virtual(&run, error);
         ok = (!saves || folder_save(&folder, &run, ok ? error : &later)) && ok &&
@@ -52,6 +56,8 @@ static bool simulate(const struct run_config *config, const struct output_flags 
         report(&run, output, folder.path, plotted);
     if (ok && (run.live.lost_updates || run.live.torn_reads))
         ok = failure(error, "mutual exclusion was broken; the summary has the counts");
+    if (is_live)
+        live_close(&live);
     run_free(&run);
     return folder_close(&folder, ok ? error : &later) && ok;
 }

@@ -3,7 +3,6 @@
 #include "base/child.h"
 #include "base/signals.h"
 #include "base/text.h"
-#include "live/live.h"
 #include "report/plots.h"
 #include "run/picture.h"
 #include "ui/dashboard.h"
@@ -17,7 +16,7 @@
 #define FASTEST 256.0
 
 struct watch {
-    struct live live;
+    struct live *live;
     struct folder *folder;
     struct dashboard *dashboard; /* or NULL, and then there is no view */
     struct view *view;
@@ -43,20 +42,24 @@ static void say_plotted(struct watch *watch, enum plots_result result)
         say(watch, "The plots failed; 'mxsim plot' will say why", "");
 }
 
-/* In a child, so that arrivals stay on time while gnuplot works. */
+/* So that arrivals stay on time, the clock stops while we read the files, and a child draws. */
 static bool plot_now(struct watch *watch, struct error *error)
 {
+    bool paused = watch->live->paused;
+
     if (watch->plotter)
         return true;
-    if (!live_catch_up(&watch->live, error))
+    live_set_pace(watch->live, watch->live->speed, true);
+    if (!live_catch_up(watch->live, error))
         return false;
 
     pid_t child = 0;
     folder_mark(watch->folder);
-    bool ok = live_record_unfinished(&watch->live, error) &&
-              folder_save(watch->folder, watch->live.run, error) &&
+    bool ok = live_record_unfinished(watch->live, error) &&
+              folder_save(watch->folder, watch->live->run, error) &&
               plots_draw_aside(watch->folder->path, &child, error);
     ok = folder_resume(watch->folder, error) && ok;
+    live_set_pace(watch->live, watch->live->speed, paused);
     watch->plotter = child > 0 ? child : 0;
     say(watch, child > 0 ? "Drawing the plots..." : "Cannot fork to draw the plots", "");
     return ok;
@@ -64,15 +67,15 @@ static bool plot_now(struct watch *watch, struct error *error)
 
 static void add_access(struct watch *watch, int priority)
 {
-    if (!mx_config_serves(&watch->live.run->config->pool, priority))
+    if (!mx_config_serves(&watch->live->run->config->pool, priority))
         say(watch, "There is no high agent to serve it; start with --hp 1 or more", "");
-    else if (!live_add(&watch->live, priority))
+    else if (!live_add(watch->live, priority))
         say(watch, "Too many are waiting for a worker already", "");
 }
 
 static bool obey(struct watch *watch, enum dashboard_command command, struct error *error)
 {
-    struct live *live = &watch->live;
+    struct live *live = watch->live;
 
     switch (command) {
     case DASHBOARD_PAUSE:
@@ -109,6 +112,24 @@ static bool obey(struct watch *watch, enum dashboard_command command, struct err
     return true;
 }
 
+/* Accesses that no worker has yet are in no queue, so the picture alone would hide them. */
+static void tell_if_behind(const struct watch *watch)
+{
+    const struct live *live = watch->live;
+    double behind = live_behind(live);
+    char *message = watch->view->message;
+
+    *message = '\0';
+    if (live->short_of_workers)
+        text_append(message, sizeof watch->view->message,
+                    "All %d workers are in use: arrivals are %s ticks behind. See --workers.",
+                    live->run->live.workers, rounded_text(behind).text);
+    else if (behind > 1 && behind * live->run->config->tick / live->speed > 0.1)
+        text_append(message, sizeof watch->view->message,
+                    "Too fast for this machine: arrivals are %s ticks behind.",
+                    rounded_text(behind).text);
+}
+
 static bool attend(struct watch *watch, struct error *error)
 {
     enum dashboard_command command;
@@ -130,8 +151,8 @@ static bool attend(struct watch *watch, struct error *error)
         watch->plotter = 0;
     }
     if (now > watch->message_until)
-        *watch->view->message = '\0';
-    live_show(&watch->live);
+        tell_if_behind(watch);
+    live_show(watch->live);
     dashboard_draw(watch->dashboard, watch->view);
     watch->next_frame = now + FRAME;
     return true;
@@ -149,7 +170,7 @@ static void suspend(struct live *live)
 
 static bool run_to_end(struct watch *watch, struct error *error)
 {
-    struct live *live = &watch->live;
+    struct live *live = watch->live;
     struct pollfd inputs[] = {
         {.fd = live->news, .events = POLLIN},
         {.fd = watch->dashboard ? dashboard_input(watch->dashboard) : -1, .events = POLLIN},
@@ -178,11 +199,8 @@ static void stay_up(struct watch *watch)
     if (!dashboard_browse(watch->dashboard, watch->view))
         return;
     watch->view->phase = VIEW_ENDED;
-    while (!signals_stop() && dashboard_browse(watch->dashboard, watch->view)) {
+    while (!signals_stop() && dashboard_browse(watch->dashboard, watch->view))
         signals_wait(&input, 1, 1);
-        if (signals_suspend_asked())
-            signals_suspend();
-    }
 }
 
 static void close_dashboard(struct watch *watch)
@@ -192,31 +210,44 @@ static void close_dashboard(struct watch *watch)
     watch->dashboard = NULL;
 }
 
-bool watch_live(struct run *run, struct folder *folder, bool with_dashboard, bool *plotted,
-                struct error *error)
+static bool run_and_stop(struct watch *watch, struct error *error)
 {
-    struct watch watch = {.folder = folder, .dashboard = with_dashboard ? dashboard_open() : NULL};
+    struct live *live = watch->live;
+    const struct run_config *config = live->run->config;
     struct error later;
 
-    signals_catch_suspend();
-    if (watch.dashboard)
-        watch.view = picture_new(&run->config->pool, VIEW_SIMULATION, run->tally.begin,
-                                 0.2 / run->config->tick);
+    if (watch->dashboard)
+        live->view = watch->view = picture_new(
+            &config->pool, VIEW_SIMULATION, live->run->tally.begin, fmax(0.2 / config->tick, 0.25));
     else if (isatty(STDERR_FILENO))
         notice("running live, without the dashboard; Ctrl-C stops and saves");
+    signals_defer_suspend(true);
+    live_set_pace(live, 1, false);
+    bool ok = run_to_end(watch, error);
+    signals_defer_suspend(false);
 
-    bool ok = live_start(&watch.live, run, watch.view, error) && run_to_end(&watch, error);
-    ok = live_stop(&watch.live, ok ? error : &later) && ok;
-    if (watch.plotter)
-        child_kill(watch.plotter);
-    if (!ok || !run->complete)
+    ok = live_finish(live, ok ? error : &later) && ok;
+    if (watch->plotter)
+        child_kill(watch->plotter);
+    return ok;
+}
+
+bool watch_live(struct live *live, struct folder *folder, bool with_dashboard, bool *plotted,
+                struct error *error)
+{
+    struct watch watch = {
+        .live = live, .folder = folder, .dashboard = with_dashboard ? dashboard_open() : NULL};
+    struct error later;
+    bool ok = run_and_stop(&watch, error);
+
+    if (!ok || !live->run->complete)
         close_dashboard(&watch);
     if (watch.dashboard) {
-        watch.view->phase = VIEW_RUNNING;
         say(&watch, "Drawing the plots...", "");
         dashboard_draw(watch.dashboard, watch.view);
     }
-    ok = folder_save(folder, run, ok ? error : &later) && ok && plots_prepare(folder->path, error);
+    ok = folder_save(folder, live->run, ok ? error : &later) && ok &&
+         plots_prepare(folder->path, error);
 
     enum plots_result result = ok ? plots_draw_png(folder->path, &later) : PLOTS_FAILED;
     if (watch.dashboard && ok) {

@@ -2,10 +2,11 @@
 #ifndef SIM_WATCH_H
 #define SIM_WATCH_H
 
+#include "live/live.h"
 #include "report/folder.h"
 
 /* Saves the run in `folder` and draws its plots, however it ends. `plotted` says if it drew. */
-bool watch_live(struct run *run, struct folder *folder, bool with_dashboard, bool *plotted,
+bool watch_live(struct live *live, struct folder *folder, bool with_dashboard, bool *plotted,
                 struct error *error);
 
 #endif

@@ -17,13 +17,12 @@ static bool no_arena(const char *cause, struct error *error)
                    cause);
 }
 
-bool live_start(struct live *live, struct run *run, struct view *view, struct error *error)
+bool live_open(struct live *live, struct run *run, struct error *error)
 {
     struct mx_config config = run->config->pool;
 
     *live = (struct live){
         .run = run,
-        .view = view,
         .news = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
         .workers = NEW(struct worker, run->config->workers),
         .on_its_way = -1,
@@ -41,7 +40,7 @@ bool live_start(struct live *live, struct run *run, struct view *view, struct er
     enum mx_status status = mx_pool_simulate(&config, &live->arena->clock.for_pool, &live->pool);
     if (status != MX_OK)
         return no_arena(status == MX_SYSTEM ? strerror(errno) : mx_status_message(status), error);
-    clock_set(&live->arena->clock, run->tally.begin, 1 / run->config->tick);
+    clock_set(&live->arena->clock, run->tally.begin, 0);
     return true;
 }
 
@@ -60,7 +59,11 @@ static bool take_event(struct live *live, const struct mx_event *event, struct e
         return true;
 
     tally_move(&run->tally, move, &worker->record);
+    if (live->view)
+        picture_count(live->view, move, run->tally.now);
     if (move->from == MX_NOWHERE) {
+        if (worker->record.access.arrival > live->last_short)
+            run->live.lag += run->tally.now - worker->record.access.arrival;
         worker->job = JOB_IN_POOL;
         live->on_its_way = -1;
     }
@@ -213,34 +216,39 @@ bool live_record_unfinished(struct live *live, struct error *error)
     return true;
 }
 
-bool live_stop(struct live *live, struct error *error)
+double live_behind(const struct live *live)
+{
+    return fmax(clock_now(&live->arena->clock) - next_access(live)->arrival, 0);
+}
+
+bool live_finish(struct live *live, struct error *error)
 {
     struct live_facts *facts = &live->run->live;
-    bool ok = true;
 
-    if (live->pool) {
-        live_set_pace(live, live->speed, true);
-        /* Before the kills, which the pool would count as deaths. */
-        ok = live_catch_up(live, error) && live_record_unfinished(live, error);
-        if (live->view)
-            live_show(live);
-    }
+    live_set_pace(live, live->speed, true);
+    /* Before the kills, which the pool would count as deaths. */
+    bool ok = live_catch_up(live, error) && live_record_unfinished(live, error);
+    if (live->view)
+        live_show(live);
     for (int number = 0; number < facts->workers; number++)
         if (live->workers[number].pid)
             kill(live->workers[number].pid, SIGKILL);
     for (int number = 0; number < facts->workers; number++)
         if (live->workers[number].pid)
             child_wait(live->workers[number].pid);
-    if (live->arena) {
-        facts->lost_updates = arena_lost_updates(live->arena, facts->workers, &facts->updates);
-        facts->torn_reads = atomic_load(&live->arena->torn_reads);
-        facts->told = atomic_load(&live->arena->told);
-    }
 
+    facts->lost_updates = arena_lost_updates(live->arena, facts->workers, &facts->updates);
+    facts->torn_reads = atomic_load(&live->arena->torn_reads);
+    facts->told = atomic_load(&live->arena->told);
+    facts->behind = live->short_of_workers ? live_behind(live) : 0;
+    return ok;
+}
+
+void live_close(struct live *live)
+{
     mx_pool_close(live->pool);
     mx_segment_close(&live->segment);
     if (live->news >= 0)
         close(live->news);
     free(live->workers);
-    return ok;
 }

@@ -30,7 +30,7 @@ enum {
 
 struct live {
     struct run *run;
-    struct view *view; /* gets the log, if there is one */
+    struct view *view; /* gets the log and the history; or NULL */
     struct mx_segment segment;
     struct arena *arena;
     struct mx_pool *pool;
@@ -53,8 +53,9 @@ struct live {
     bool paused;
 };
 
-/* Call live_stop() whatever it returns. */
-bool live_start(struct live *live, struct run *run, struct view *view, struct error *error);
+/* Makes the arena, with the clock paused. Call live_close() whatever it returns. */
+bool live_open(struct live *live, struct run *run, struct error *error);
+void live_close(struct live *live);
 /* Catches up with the workers and hands out what is due. Sets run->complete at the end. */
 bool live_advance(struct live *live, struct error *error);
 /* Seconds until live_advance() has more to do, unless `news` or a signal comes first. */
@@ -62,8 +63,10 @@ double live_rest(const struct live *live);
 /* Brings the run's tally and records up to this moment. */
 bool live_catch_up(struct live *live, struct error *error);
 bool live_record_unfinished(struct live *live, struct error *error);
-/* Ends the workers, records the unfinished, and frees everything. */
-bool live_stop(struct live *live, struct error *error);
+/* For how many ticks the next access has been due, or 0. */
+double live_behind(const struct live *live);
+/* Records the unfinished, and ends the workers. */
+bool live_finish(struct live *live, struct error *error);
 
 /* kills.c */
 

@@ -27,9 +27,9 @@ static void describe_run(const struct saved_run *run, struct plot *plot)
     for (int i = 0; i < run->class_count; i++)
         snprintf(names[i].text, sizeof names[i].text, "%s", class_name(i, run->class_count));
     gnuplot_texts(plot, "class_name", names, run->class_count);
-    gnuplot_text(plot, "about", "policy %s, %d agent%s, %.0f access%s, %s clock, seed %s",
-                 run->policy.text, run->agents, run->agents == 1 ? "" : "s", run->arrived,
-                 run->arrived == 1 ? "" : "es", run->clock.text, run->seed.text);
+    gnuplot_text(plot, "about", "policy %s, %s, %s, %s clock, seed %s", run->policy.text,
+                 count_text(run->agents, "agent").text, count_text(run->arrived, "access").text,
+                 run->clock.text, run->seed.text);
     if (run->origin == 0)
         gnuplot_text(plot, "time_label", "time (ticks)");
     else

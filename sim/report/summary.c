@@ -2,6 +2,8 @@
 
 #include "report/json.h"
 
+#include <sys/param.h>
+
 static int high_agents(const struct mx_config *config)
 {
     return config->classes > 1 ? config->agents[0] : 0;
@@ -126,9 +128,12 @@ json_t *summary_json(const struct run *run)
     PUT(summary, "lost_updates", live ? json_count(facts->lost_updates) : json_null());
     PUT(summary, "torn_reads", live ? json_count(facts->torn_reads) : json_null());
     PUT(summary, "workers",
-        live ? json_pack("{si so so so}", "used", facts->workers, "delayed",
-                         json_count(facts->delayed), "killed", json_count(facts->killed),
-                         "told_of_death", json_count(facts->told))
+        live ? json_pack("{si sf sf so so so}", "used", facts->workers, "mean_lag",
+                         facts->lag / fmax((double)(tally_arrived(tally) -
+                                                    MIN(facts->delayed, tally_arrived(tally))),
+                                           1),
+                         "behind", facts->behind, "delayed", json_count(facts->delayed), "killed",
+                         json_count(facts->killed), "told_of_death", json_count(facts->told))
              : json_null());
     return json_document(summary);
 }

@@ -10,15 +10,17 @@ enum {
     AGENTS_SHOWN = 64
 };
 
+#define COUNTED(object, path, noun) count_text(json_number_at(object, path), noun).text
 #define ROUNDED(object, path) rounded_text(json_number_at(object, path)).text
 
 static void print_heading(const json_t *summary)
 {
     const json_t *config = json_object_get(summary, "config");
 
-    printf("Policy %s, %s agents, %s clock, seed %lld: %.0f accesses in %s ticks%s\n\n",
-           json_text_at(config, "policy"), ROUNDED(config, "agents"), json_text_at(config, "clock"),
-           json_integer_value(json_object_get(config, "seed")), json_number_at(summary, "arrived"),
+    printf("Policy %s, %s, %s clock, seed %lld: %s in %s ticks%s\n\n",
+           json_text_at(config, "policy"), COUNTED(config, "agents", "agent"),
+           json_text_at(config, "clock"), json_integer_value(json_object_get(config, "seed")),
+           COUNTED(summary, "arrived", "access"),
            rounded_text(json_number_at(summary, "end") - json_number_at(summary, "begin")).text,
            json_is_true(json_object_get(summary, "complete")) ? "" : " (stopped early)");
 }
@@ -108,19 +110,25 @@ static void print_live_notes(const json_t *summary)
     double killed = json_number_at(summary, "workers.killed");
     double delayed = json_number_at(summary, "workers.delayed");
 
-    printf("Exclusion %s: %.0f lost updates in %.0f, by %s worker processes.\n",
-           lost + torn > 0 ? "FAILED" : "held", lost, json_number_at(summary, "updates"),
-           ROUNDED(summary, "workers.used"));
+    printf("Exclusion %s: %.0f lost updates in %.0f, by %s.\n", lost + torn > 0 ? "FAILED" : "held",
+           lost, json_number_at(summary, "updates"),
+           COUNTED(summary, "workers.used", "worker process"));
     if (json_number_at(summary, "config.keys") > 0)
         printf("The updates include the keys' counters; %.0f readers saw theirs change.\n", torn);
     if (killed > 0)
-        printf(
-            "%.0f workers were killed, and %.0f holders were told that their predecessor died.\n",
-            killed, json_number_at(summary, "workers.told_of_death"));
+        printf("Workers killed: %.0f. Holders told that their predecessor had died: %.0f.\n",
+               killed, json_number_at(summary, "workers.told_of_death"));
     if (delayed > 0)
-        printf("The limit of %s workers delayed %.0f accesses, whose waits include the delay;\n"
+        printf("The limit of %s delayed %s. Waits include that delay;\n"
                "raise it with --workers.\n",
-               ROUNDED(summary, "config.workers"), delayed);
+               COUNTED(summary, "config.workers", "worker"), count_text(delayed, "access").text);
+    if (json_number_at(summary, "workers.behind") > 0)
+        printf("Accesses due in the last %s ticks had found no worker, and are not counted.\n",
+               ROUNDED(summary, "workers.behind"));
+    if (json_number_at(summary, "workers.mean_lag") > 0.5)
+        printf("This machine could not keep up: accesses came %s ticks late on average, and\n"
+               "their waits include that. Use a longer --tick, or --clock virtual.\n",
+               ROUNDED(summary, "workers.mean_lag"));
 }
 
 void summary_print(const json_t *summary)

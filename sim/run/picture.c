@@ -16,7 +16,9 @@ struct view *picture_new(const struct mx_config *config, enum view_source source
     view->source = source;
     view->policy = policy->name;
     view->rules = policy->summary;
-    view->now = begin;
+    view->classless = policy->sharing == MX_SHARES_ALL;
+    view->now = view->history_time = begin;
+    view->history_count = 1;
     view->speed = 1;
     view->history_step = history_step;
     view->class_count = config->classes;
@@ -82,8 +84,37 @@ static void sample(struct view *view)
         struct view_class *class = &view->classes[priority];
         if (full)
             memmove(class->history, class->history + 1, sizeof class->history - sizeof(int));
-        class->history[view->history_count - 1] = class->waiting;
+        class->history[view->history_count - 1] = class->level;
     }
+}
+
+static void extend_history(struct view *view, double now)
+{
+    double due = floor(now / view->history_step) - floor(view->history_time / view->history_step);
+
+    for (int i = 0; i < due && i < VIEW_HISTORY; i++)
+        sample(view);
+    view->history_time = fmax(view->history_time, now);
+}
+
+static void set_level(struct view *view, int priority, int level)
+{
+    int *latest = &view->classes[priority].history[view->history_count - 1];
+
+    view->classes[priority].level = level;
+    *latest = level > *latest ? level : *latest;
+}
+
+static bool waits_at(enum mx_place place)
+{
+    return place != MX_NOWHERE && place != MX_IN_SERVICE;
+}
+
+void picture_count(struct view *view, const struct mx_move *move, double now)
+{
+    extend_history(view, now);
+    set_level(view, move->priority,
+              view->classes[move->priority].level + waits_at(move->to) - waits_at(move->from));
 }
 
 void picture_snapshot(struct view *view, const struct mx_snapshot *snapshot, double now)
@@ -108,9 +139,10 @@ void picture_snapshot(struct view *view, const struct mx_snapshot *snapshot, dou
     for (size_t i = 0; i < snapshot->access_count; i++)
         place(view, &snapshot->accesses[i]);
 
-    double due = floor(now / view->history_step) - floor(view->now / view->history_step);
-    for (int i = 0; i < due && i < VIEW_HISTORY; i++)
-        sample(view);
+    extend_history(view, now);
+    /* A real pool's events can outrun their reader, so its history is only sampled. */
+    for (int priority = 0; view->source == VIEW_POOL && priority < view->class_count; priority++)
+        set_level(view, priority, view->classes[priority].waiting);
     view->now = now;
 }
 

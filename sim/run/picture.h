@@ -12,6 +12,8 @@ void picture_free(struct view *view);
 
 /* Who is where, the totals, and the history up to `now`. */
 void picture_snapshot(struct view *view, const struct mx_snapshot *snapshot, double now);
+/* Enters every move of a simulation in the history, so that no peak falls between frames. */
+void picture_count(struct view *view, const struct mx_move *move, double now);
 void picture_waits(struct view_class *class, const struct histogram *waits);
 
 /* Adds an empty line to the log, for the caller to write. */

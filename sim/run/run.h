@@ -20,6 +20,8 @@ struct recorder {
 struct live_facts {
     int workers;      /* the most at once */
     uint64_t delayed; /* accesses that found no worker */
+    double behind;    /* how long the next had been waiting for one when the run was stopped */
+    double lag;       /* the sum of how late the others reached the pool */
     uint64_t updates, lost_updates;
     uint64_t torn_reads; /* a key's counter changed under a reader */
     uint64_t killed;     /* by us */

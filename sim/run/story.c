@@ -27,9 +27,8 @@ static void say_seat(const struct scene *scene)
 {
     const struct mx_move *move = &scene->event->move;
     int owner = scene->view->agents[move->agent].priority;
-    bool shares_all = mx_policy_named(scene->config->policy)->sharing == MX_SHARES_ALL;
 
-    if (owner != move->priority && !shares_all)
+    if (owner != move->priority && !scene->view->classless)
         SAY(scene, "borrows %s agent %u", scene->view->classes[owner].name, move->agent);
     else
         SAY(scene, "%s agent %u", move->to == MX_AT_KEY ? "takes" : "starts on", move->agent);

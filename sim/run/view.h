@@ -52,7 +52,8 @@ struct view_class {
     uint64_t served, rejected, gave_up, died;
     uint64_t waits; /* how many waits the next three are made from */
     double wait_mean, wait_p99, wait_max;
-    int history[VIEW_HISTORY]; /* `waiting` over time, oldest first */
+    int history[VIEW_HISTORY]; /* the most waiting in each step of time, oldest first */
+    int level;                 /* how many were waiting at history_time */
 };
 
 enum view_tone {
@@ -86,6 +87,7 @@ struct view {
     const char *pool;   /* a real pool's name */
     const char *policy; /* its name */
     const char *rules;  /* the policy in a few plain sentences, for the help page */
+    bool classless;     /* any agent serves any class, so none is ever borrowed */
     double now;
     double speed;              /* 1 is as --tick says */
     uint64_t arrived, planned; /* planned is 0 when there is no end */
@@ -100,6 +102,7 @@ struct view {
 
     int history_count;   /* samples in each class's history */
     double history_step; /* time between them */
+    double history_time;
 
     uint64_t log_count; /* entries ever made; entry n is log[n % VIEW_LOG] */
     struct view_entry log[VIEW_LOG];

@@ -104,7 +104,7 @@ void agent_draw_heads(struct pen pen, const struct view *view, const struct colu
             pen_print(&cells[column], ROLE_FAINT, "%s", heads[column]);
 }
 
-static void draw_state(struct pen *pen, const struct view_agent *agent)
+static void draw_state(struct pen *pen, const struct view *view, const struct view_agent *agent)
 {
     if (agent->state == VIEW_INACTIVE)
         pen_print(pen, ROLE_FAINT, "inactive");
@@ -112,7 +112,7 @@ static void draw_state(struct pen *pen, const struct view_agent *agent)
         pen_print(pen, ROLE_PLAIN, "asleep");
     else if (agent->state == VIEW_KEY_WAIT)
         pen_print(pen, ROLE_WARNING, "key wait");
-    else if (agent->access_priority != agent->priority)
+    else if (agent->access_priority != agent->priority && !view->classless)
         pen_print(pen, ROLE_WARNING, "borrowed");
     else
         pen_print(pen, ROLE_GOOD, "busy");
@@ -143,7 +143,7 @@ void agent_draw(struct pen pen, const struct view *view, const struct columns *c
     split(pen, columns, cells);
     pen_print(&cells[COLUMN_AGENT], agent->state == VIEW_INACTIVE ? ROLE_FAINT : ROLE_STRONG, "%5d",
               number);
-    draw_state(&cells[COLUMN_STATE], agent);
+    draw_state(&cells[COLUMN_STATE], view, agent);
     if (agent->state >= VIEW_BUSY)
         draw_holder(cells, view, agent, columns->id_width);
     pen_print(&cells[COLUMN_USE], ROLE_FAINT, "%4.0f%%", agent->utilisation * 100);

@@ -42,7 +42,7 @@ static void draw_heading(struct pen pen, const struct view *view, int priority)
         {"rejected", class->rejected}, {"gave up", class->gave_up}, {"died", class->died}};
 
     pen = heading_draw(pen, series_role(priority), class_title(class).text);
-    if (class->agents == 0)
+    if (class->agents == 0 && !view->classless)
         pen_fact(&pen, "agents", ROLE_PLAIN, "0");
     pen_fact(&pen, "served", ROLE_PLAIN, "%" PRIu64, class->served);
     for (size_t i = 0; i < COUNT(losses); i++)

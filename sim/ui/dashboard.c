@@ -164,10 +164,10 @@ static enum dashboard_command act_on(struct dashboard *dashboard, const struct v
         dashboard->in_help = scroll_key(&dashboard->help, key);
         return DASHBOARD_REDRAW;
     }
+    if (dashboard->classes.rows > dashboard->classes.shown && scroll_key(&dashboard->classes, key))
+        return DASHBOARD_REDRAW;
     if (view->phase == VIEW_ENDED)
         return DASHBOARD_QUIT;
-    if (scroll_key(&dashboard->classes, key))
-        return DASHBOARD_REDRAW;
     if (key == '?') {
         dashboard->in_help = true;
         dashboard->help.first = 0;

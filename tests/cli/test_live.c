@@ -85,6 +85,46 @@ TEST(workers_are_reused_and_their_limit_is_reported)
     assert_near(number_at(summary, "workers.delayed"), 0, 0);
 }
 
+TEST(keys_keep_their_users_apart)
+{
+    json_t *summary =
+        shell_json("mxsim --keys 3 --arrival exp:9 --tick 50us --accesses 400 --json --out k");
+    double writers = awk_number("k/accesses.csv", "$10 == \"exclusive\" { n++ } END { print n }");
+
+    assert_near(writers, 200, 40);
+    assert_near(number_at(summary, "updates"), 400 + writers, 0);
+    assert_near(number_at(summary, "lost_updates") + number_at(summary, "torn_reads"), 0, 0);
+    /* In the records, on both clocks, readers of a key overlap and nobody else does. */
+    shell_ok("mxsim --keys 3 --arrival exp:9 --clock virtual --accesses 400 --out kv");
+    for (int i = 0; i < 2; i++)
+        assert_string_equal(
+            shell_ok("tail -n +2 %s/accesses.csv | sort -t, -k9,9n -k5,5g | awk -F, '$9 == key && "
+                     "$5 < end { print mode, $10 } $9 != key || $6 > end { key = $9; end = $6; "
+                     "mode = $10 }' | sort -u",
+                     i ? "kv" : "k"),
+            "shared shared\n");
+}
+
+TEST(a_run_survives_random_kills_under_every_policy)
+{
+    for (size_t i = 0; mx_policies[i]; i++) {
+        json_t *summary = shell_json("mxsim --policy %s --hp-share 0 --kill-rate 0.2 --keys 8 "
+                                     "--tick 500us --json --force --out dead",
+                                     mx_policies[i]->name);
+        double died = number_at(summary, "classes.1.died");
+
+        assert_true(died > 0 && number_at(summary, "workers.killed") >= died);
+        assert_true(number_at(summary, "workers.told_of_death") > 0);
+        assert_near(number_at(summary, "classes.1.served") + died, 200, 0);
+        assert_near(number_at(summary, "lost_updates") + number_at(summary, "torn_reads"), 0, 0);
+    }
+}
+
+TEST(a_tick_too_short_for_the_machine_is_reported)
+{
+    assert_contains(shell_ok("mxsim --tick 1us --out hasty"), "could not keep up");
+}
+
 TEST(two_workers_on_one_agent_lose_an_update)
 {
     const struct access access = {.service = 1};
@@ -117,6 +157,9 @@ int main(void)
         cmocka_unit_test(live_semaphores_assign_as_the_virtual_clock_does),
         cmocka_unit_test(a_busy_run_keeps_exclusion_and_the_seeds_workload),
         cmocka_unit_test(workers_are_reused_and_their_limit_is_reported),
+        cmocka_unit_test(keys_keep_their_users_apart),
+        cmocka_unit_test(a_run_survives_random_kills_under_every_policy),
+        cmocka_unit_test(a_tick_too_short_for_the_machine_is_reported),
         cmocka_unit_test(two_workers_on_one_agent_lose_an_update),
     };
 

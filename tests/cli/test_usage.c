@@ -12,6 +12,11 @@ TEST(impossible_settings_name_the_flag_and_what_it_takes)
         {"--agents", "--agents takes"},
         {"--queue -1", "--queue takes"},
         {"--active 2", "--active takes 3 to 6"},
+        {"--classes 2,0", "--classes takes 1 to 8 whole numbers"},
+        {"--classes 1,1,1,1,1,1,1,1,1", "--classes takes 1 to 8 whole numbers"},
+        {"--classes 2,2 --agents 6", "drop --agents"},
+        {"--shares 0.5,0.4", "--shares takes 2 numbers that add up to 1"},
+        {"--kill-rate 1 --clock virtual", "needs --clock live"},
         {"--tick abc", "--tick takes a duration"},
         {"--tick 0", "--tick takes a duration"},
         {"--hp-share nan", "--hp-share takes a number from 0 to 1"},
@@ -49,8 +54,14 @@ TEST(what_users_type_stays_text)
 
 TEST(help_fits_the_screen_and_ends_with_examples)
 {
-    assert_contains(shell_ok("mxsim --help | tail -n 5"), "Examples:");
-    assert_string_equal(shell_ok("mxsim --help | awk 'length > 80'"), "");
+    static const char *const commands[] = {
+        "",          "plot",        "exec",        "pool", "pool create",
+        "pool list", "pool status", "pool remove", "top"};
+
+    for (size_t i = 0; i < COUNT(commands); i++) {
+        assert_contains(shell_ok("mxsim %s --help | tail -n 6", commands[i]), "Examples:");
+        assert_string_equal(shell_ok("mxsim %s --help | awk 'length > 80'", commands[i]), "");
+    }
 }
 
 int main(void)

@@ -80,6 +80,25 @@ TEST(borrowing_and_activations_are_counted)
     assert_near(number_at(summary, "agents.0.activations"), 0, 0);
 }
 
+TEST(more_classes_split_the_load_and_replay)
+{
+    json_t *summary = shell_json(VIRTUAL "--classes 1,2,0,4 --accesses 8000 --json --out a");
+
+    assert_near(number_at(summary, "classes.0.served"), 2000, 150);
+    assert_near(number_at(summary, "classes.1.served"), 3000, 150);
+    assert_near(number_at(summary, "classes.2.served"), 0, 0);
+    shell_ok(VIRTUAL "--classes 1,2,0,4 --trace a/accesses.csv --out b");
+    assert_string_equal(read_file("a/accesses.csv"), read_file("b/accesses.csv"));
+
+    summary = shell_json(VIRTUAL "--policy priority --classes 0,0,6 --shares 0.6,0.3,0.1 "
+                                 "--accesses 8000 --arrival exp:2.2 --json");
+    assert_near(number_at(summary, "classes.0.served"), 4800, 150);
+    assert_true(number_at(summary, "classes.0.wait.mean") <
+                number_at(summary, "classes.1.wait.mean"));
+    assert_true(number_at(summary, "classes.1.wait.mean") <
+                number_at(summary, "classes.2.wait.mean"));
+}
+
 TEST(the_summary_says_when_a_class_is_overloaded)
 {
     assert_contains(shell_ok(VIRTUAL), "class low is offered more than it can serve: 4.50");
@@ -104,6 +123,7 @@ int main(void)
         cmocka_unit_test(replaying_a_run_reproduces_it),
         cmocka_unit_test(the_summary_agrees_with_the_records),
         cmocka_unit_test(borrowing_and_activations_are_counted),
+        cmocka_unit_test(more_classes_split_the_load_and_replay),
         cmocka_unit_test(the_summary_says_when_a_class_is_overloaded),
         cmocka_unit_test(a_run_is_saved_only_on_request_and_never_over_another),
     };

@@ -161,6 +161,36 @@ TEST(the_last_screen_stays_until_a_key)
     assert_true(file_exists("ended/summary.json"));
 }
 
+TEST(k_kills_a_holder_and_the_next_takes_over)
+{
+    start_crowd(3, "--agents 1 --policy priority");
+    tmux_wait_for(" 0 +busy +#0 ");
+    tmux_keys("k");
+    const char *screen = tmux_wait_for(" 0 +busy +#1 (.*\n)+.*#0 high: died holding agent 0");
+    assert_matches(screen, "high priority.* died 1");
+    assert_matches(screen, "#0 high: its process gets kill -9");
+}
+
+TEST(the_worker_limit_shows)
+{
+    tmux_start(80, 24, "mxsim --workers 2 --service const:90000 --tick 1ms");
+    tmux_wait_for("All 2 workers are in use: arrivals are [0-9.]+ ticks behind");
+    tmux_keys("q");
+    assert_int_equal(tmux_finish(), 0);
+    assert_contains(tmux_screen(), "had found no worker");
+}
+
+TEST(a_peak_between_two_frames_shows)
+{
+    write_file("trace.csv", "arrival,priority,service\n0,low,60\n0,low,0\n0,low,0\n0,low,0\n");
+    tmux_start(80, 24, "mxsim --trace trace.csv --agents 1 --tick 1ms --workers 4 --out peak");
+    const char *screen = tmux_wait_for("The run has ended");
+    json_t *summary = parse_json(read_file("peak/summary.json"));
+    assert_matches(screen, text_of("low priority +now 0 +peak %.0f",
+                                   number_at(summary, "agents.0.queue.max") +
+                                       number_at(summary, "classes.1.overflow.max")));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -170,6 +200,9 @@ int main(void)
         TMUX_TEST(space_pauses_and_s_steps),
         TMUX_TEST(plus_and_minus_change_the_speed),
         TMUX_TEST(h_and_l_add_an_access),
+        TMUX_TEST(k_kills_a_holder_and_the_next_takes_over),
+        TMUX_TEST(the_worker_limit_shows),
+        TMUX_TEST(a_peak_between_two_frames_shows),
         TMUX_TEST(p_plots_while_the_run_goes_on),
         TMUX_TEST(the_help_page_explains_and_scrolls),
         TMUX_TEST(escape_and_ctrl_s_do_not_hold_up_the_run),

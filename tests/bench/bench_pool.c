@@ -1,0 +1,273 @@
+/* The pool against what Linux offers. docs/benchmarks.md has the method. */
+#include "bench/contenders.h"
+
+#include "base/child.h"
+#include "base/memory.h"
+#include "base/signals.h"
+#include "base/table.h"
+#include "base/text.h"
+#include "support/runs.h"
+
+#include <math.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    ROUNDS = 5,
+    CROWD = 1000,
+    KILLS = 101,
+    LAUNCHES = 301
+};
+
+static struct shared {
+    struct lock lock;
+    _Alignas(64) _Atomic int ready;
+    _Atomic bool stop;
+    _Atomic double acquired;
+    _Alignas(64) volatile long entries; /* guarded by the lock under test */
+    _Atomic long counted;
+} * shared;
+
+static pid_t children[CROWD];
+
+static void rest(double seconds)
+{
+    signals_wait(NULL, 0, seconds);
+}
+
+static double alone(enum contender kind)
+{
+    int count = kind == SYSTEM_V ? 20000 : 1000000;
+    struct mx_grant grant;
+
+    lock_make(&shared->lock, kind);
+    double start = wall_seconds();
+    for (int i = 0; i < count; i++) {
+        lock_acquire(&shared->lock, &grant);
+        lock_release(&shared->lock, &grant);
+    }
+    double seconds = wall_seconds() - start;
+    lock_destroy(&shared->lock);
+    return seconds / count;
+}
+
+static _Noreturn void contend(void)
+{
+    struct mx_grant grant;
+    long mine = 0;
+
+    shared->ready++;
+    do {
+        lock_acquire(&shared->lock, &grant);
+        shared->acquired = shared->stop ? wall_seconds() : 0;
+        shared->entries++;
+        lock_release(&shared->lock, &grant);
+        mine++;
+    } while (!shared->stop);
+    shared->counted += mine;
+    _exit(0);
+}
+
+/* Forks contenders, and returns once all of them wait for the lock, which someone else holds. */
+static void gather(int processes)
+{
+    shared->ready = 0;
+    shared->entries = shared->counted = 0;
+    for (int i = 0; i < processes; i++) {
+        bench_require((children[i] = child_fork()) >= 0, "fork");
+        if (children[i] == 0)
+            contend();
+    }
+    wait_until(shared->ready == processes);
+    for (int i = 0; i < processes; i++)
+        wait_until(process_state(children[i]) == 'S');
+}
+
+static void disperse(int processes)
+{
+    shared->stop = true;
+    for (int i = 0; i < processes; i++)
+        child_wait(children[i]);
+    shared->stop = false;
+    bench_require(shared->counted == shared->entries, "an update was lost");
+    lock_destroy(&shared->lock);
+}
+
+static double contended(enum contender kind, int processes)
+{
+    struct mx_grant grant;
+
+    lock_make(&shared->lock, kind);
+    lock_acquire(&shared->lock, &grant);
+    gather(processes);
+    lock_release(&shared->lock, &grant);
+    wait_until(shared->entries > 100 * processes); /* past each process's first page faults */
+
+    double start = wall_seconds();
+    long before = shared->entries;
+    rest(0.3);
+    double each = (wall_seconds() - start) / (double)(shared->entries - before);
+    disperse(processes);
+    return each;
+}
+
+static double after_kill(enum contender kind, int trial)
+{
+    struct mx_grant grant;
+
+    lock_make(&shared->lock, kind);
+    shared->ready = 0;
+    pid_t holder = child_fork();
+    if (holder == 0) {
+        lock_acquire(&shared->lock, &grant);
+        shared->ready = 1;
+        pause();
+    }
+    wait_until(shared->ready);
+    shared->stop = true; /* so the waiter enters once, and notes when */
+    gather(1);
+    rest(trial * 0.0003); /* at every phase of the waiter's rounds */
+
+    double killed = wall_seconds();
+    kill(holder, SIGKILL);
+    disperse(1);
+    child_wait(holder);
+    return shared->acquired - killed;
+}
+
+static double cpu_seconds(int processes)
+{
+    double sum = 0;
+
+    for (int i = 0; i < processes; i++) {
+        clockid_t clock;
+        struct timespec used;
+        bench_require(clock_getcpuclockid(children[i], &clock) == 0 &&
+                          clock_gettime(clock, &used) == 0,
+                      "a child's CPU time");
+        sum += (double)used.tv_sec + (double)used.tv_nsec / 1e9;
+    }
+    return sum;
+}
+
+static double idle_share(void)
+{
+    const double seconds = 15; /* longer than the longest rest */
+    struct mx_grant grant;
+
+    lock_make(&shared->lock, POOL);
+    lock_acquire(&shared->lock, &grant);
+    gather(CROWD);
+    double before = cpu_seconds(CROWD);
+    rest(seconds);
+    double share = (cpu_seconds(CROWD) - before) / seconds;
+    lock_release(&shared->lock, &grant);
+    disperse(CROWD);
+    return share;
+}
+
+static double launch(const char *const *command)
+{
+    double start = wall_seconds();
+    pid_t pid;
+
+    bench_require(posix_spawnp(&pid, *command, NULL, NULL, (char **)command, environ) == 0 &&
+                      child_wait(pid) == 0,
+                  *command);
+    return wall_seconds() - start;
+}
+
+static void bench_exec(void)
+{
+    const char *name = text_of("bench-%d", getpid());
+    const char *const ours[] = {"mxsim", "exec", "--pool", name, "--", "true", NULL};
+    const char *const theirs[] = {"flock", "/dev/null", "true", NULL};
+    double times[2][LAUNCHES];
+
+    for (int i = 0; i < LAUNCHES; i++) {
+        times[0][i] = launch(ours);
+        times[1][i] = launch(theirs);
+    }
+    mx_pool_remove(name, true);
+    double exec = median(times[0], LAUNCHES);
+    double flock = median(times[1], LAUNCHES);
+    printf("mxsim exec -- true: %.2f ms; flock FILE true: %.2f ms\n", exec * 1e3, flock * 1e3);
+    bench_target("exec / flock", exec / flock, "x", 2, 1);
+}
+
+static void bench_crowd(void)
+{
+    double times[4][ROUNDS];
+
+    for (int round = 0; round < ROUNDS; round++)
+        for (int i = 0; i < 4; i++)
+            times[i][round] = contended(i < 2 ? POOL : BARE_FIFO, i % 2 ? CROWD : 10);
+    double ours[] = {median(times[0], ROUNDS), median(times[1], ROUNDS)};
+    printf("A hand-off among 10 and 1000: %.1f and %.1f us; the bare FIFO's: %.1f and %.1f us\n",
+           ours[0] * 1e6, ours[1] * 1e6, median(times[2], ROUNDS) * 1e6,
+           median(times[3], ROUNDS) * 1e6);
+    bench_target("hand-off, 1000 / 10 waiters", ours[1] / ours[0], "x", 2, 0);
+    bench_target("1000 waiters, share of a core", 100 * idle_share(), "%", 2, 0);
+}
+
+enum column {
+    ALONE,
+    EIGHT,
+    THIRTY_TWO,
+    KILLED,
+    COLUMNS
+};
+
+static void measure(double figures[CONTENDERS][COLUMNS])
+{
+    static double times[CONTENDERS][COLUMNS][KILLS];
+
+    /* Round by round, so that a noisy moment hits every contender alike. */
+    for (int round = 0; round < KILLS; round++) {
+        for (enum contender kind = 0; kind < CONTENDERS; kind++) {
+            bool survives = kind != SEM_T && kind != BARE_FIFO;
+            times[kind][KILLED][round] = survives ? after_kill(kind, round) : HUGE_VAL;
+            if (round >= ROUNDS)
+                continue;
+            times[kind][ALONE][round] = alone(kind);
+            times[kind][EIGHT][round] = contended(kind, 8);
+            times[kind][THIRTY_TWO][round] = contended(kind, 32);
+        }
+    }
+    for (enum contender kind = 0; kind < CONTENDERS; kind++)
+        for (enum column column = 0; column < COLUMNS; column++)
+            figures[kind][column] = median(times[kind][column], column == KILLED ? KILLS : ROUNDS);
+}
+
+int main(void)
+{
+    struct table table = table_start(
+        "lrrrr", "acquire + release|alone, ns|8 processes, us|32 processes, us|holder killed, ms");
+    double figures[CONTENDERS][COLUMNS];
+
+    shared = bench_shared(sizeof *shared);
+    measure(figures);
+    for (enum contender kind = 0; kind < CONTENDERS; kind++) {
+        const double *row = figures[kind];
+        table_cell(&table, "%s", contender_names[kind]);
+        table_cell(&table, "%.0f", row[ALONE] * 1e9);
+        table_cell(&table, "%.2f", row[EIGHT] * 1e6);
+        table_cell(&table, "%.2f", row[THIRTY_TWO] * 1e6);
+        table_cell(&table, "%s",
+                   isinf(row[KILLED]) ? "not tried" : rounded_text(row[KILLED] * 1e3).text);
+    }
+    table_print(&table, stdout);
+
+    const double *ours = figures[POOL];
+    bench_target("alone / robust mutex", ours[ALONE] / figures[ROBUST_MUTEX][ALONE], "x", 5, 2);
+    for (enum column column = EIGHT; column <= THIRTY_TWO; column++)
+        bench_target(column == EIGHT ? "8 processes / System V" : "32 processes / System V",
+                     ours[column] / figures[SYSTEM_V][column], "x", 1,
+                     round(100 * figures[BARE_FIFO][column] / figures[SYSTEM_V][column]) / 100);
+    bench_target("holder killed, until the next runs", ours[KILLED] * 1e3, " ms", 20, 1);
+    bench_exec();
+    bench_crowd();
+    return bench_report();
+}
