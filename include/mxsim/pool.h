@@ -47,6 +47,8 @@
 extern "C" {
 #endif
 
+struct timespec; /* which strict C99 lacks */
+
 enum mx_status {
     MX_OK = 0,
     MX_BUSY, /* it would have had to wait */
@@ -144,12 +146,15 @@ MX_API uint64_t mx_key(const char *name);
 struct mx_grant {
     int agent;             /* from 0 */
     bool predecessor_died; /* the last to use this agent died holding it */
-    bool key_holder_died;  /* the last to have this key exclusively died holding it */
+    bool key_holder_died;  /* so did the last to have this key exclusively; 64 such keys are kept */
     uint32_t ticket;       /* these two are the pool's */
     uint64_t serial;
 };
 
-/* A NULL request asks at the lowest priority. With no contention these make no system call. */
+/*
+ * A NULL request asks at the lowest priority. With no contention these make no system call, except
+ * on the first use after fork(), and while another process is in the pool with `until_exit`.
+ */
 MX_API enum mx_status mx_pool_acquire(struct mx_pool *pool, const struct mx_request *request,
                                       struct mx_grant *grant);
 /* MX_BUSY, leaving no trace, if it would have to wait. */

@@ -110,7 +110,7 @@ static enum mx_status enter(struct mx_pool *pool, const struct mx_request *reque
     /* A refusal must not be on account of the dead. A waiter finds them while it waits. */
     if (status == MX_REJECTED || status == MX_FULL)
         mx_reap_all(pool);
-    else if (status != MX_BUSY || manner != NOW_OR_NEVER || !mx_reap_holders(pool))
+    else if (status != MX_BUSY || manner != NOW_OR_NEVER || mx_reap_holders(pool) != MX_REAPED)
         return status;
     return attempt(pool, request, priority, manner == WAIT ? WAIT_OR_BE_TOLD : manner, until,
                    grant);
@@ -124,9 +124,10 @@ enum mx_status mx_pool_enter(struct mx_pool *pool, const struct mx_request *requ
 
 enum mx_status mx_pool_give_up(struct mx_pool *pool, struct mx_grant *grant, enum mx_status reason)
 {
-    if (reason == MX_TIMED_OUT) /* the wait may have been too short for the sentry's first round */
-        mx_reap_holders(pool);
-    if (!mx_update_begin(pool, 0)) {
+    /* The wait may have been too short for the sentry's first round. */
+    bool held_up = reason == MX_TIMED_OUT && mx_reap_holders(pool) == MX_HELD_UP;
+
+    if (held_up || !mx_update_begin(pool, 0)) {
         atomic_store(&pool->doors[grant->ticket].abandoned, grant->serial);
         return reason;
     }

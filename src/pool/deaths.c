@@ -37,17 +37,17 @@ enum mx_why mx_departure(const struct mx_pool *pool, uint32_t ticket)
     return tenant->until_exit && served ? MX_FINISHED : MX_DIED;
 }
 
-/* True unless the guard could not be had: a ticket that has changed hands is news too. */
-static bool evict(struct mx_pool *pool, const struct suspect *suspect)
+/* A ticket that has changed hands counts as reaped: that is news too. */
+static enum mx_reaping evict(struct mx_pool *pool, const struct suspect *suspect)
 {
     const struct mx_tenant *tenant = &pool->tenants[suspect->ticket];
 
     if (!mx_update_begin(pool, 0))
-        return false;
+        return MX_HELD_UP;
     if (pool->core.tickets[suspect->ticket].where.place == MX_NOWHERE ||
         tenant->serial != suspect->serial || tenant->process != suspect->process) {
         mx_update_cancel(pool);
-        return true;
+        return MX_REAPED;
     }
     double now = mx_pool_time(pool);
     mx_core_leave(&pool->core, suspect->ticket, mx_departure(pool, suspect->ticket), now);
@@ -55,28 +55,18 @@ static bool evict(struct mx_pool *pool, const struct suspect *suspect)
 
     uint64_t sentry = suspect->serial; /* if it was the sentry, the next to wait will be */
     atomic_compare_exchange_strong(&pool->header->sentry, &sentry, 0);
-    return true;
+    return MX_REAPED;
 }
 
-static bool reap(struct mx_pool *pool, uint32_t ticket)
+static enum mx_reaping reap(struct mx_pool *pool, uint32_t ticket)
 {
     struct suspect suspect;
 
     if (!sight(pool, ticket, &suspect))
-        return false;
-    bool ours = suspect.process == mx_self(pool);
-    return (suspect.abandoned || !(ours || mx_process_lives(suspect.process))) &&
-           evict(pool, &suspect);
-}
-
-bool mx_reap_holders(struct mx_pool *pool)
-{
-    bool found = false;
-
-    for (uint32_t agent = 0; agent < pool->core.state->agents; agent++)
-        while (reap(pool, MX_PEEK(pool->core.agents[agent].holder))) /* its heir may be dead too */
-            found = true;
-    return found;
+        return MX_NONE_DEAD;
+    bool gone = suspect.abandoned ||
+                (suspect.process != mx_self(pool) && !mx_process_lives(suspect.process));
+    return gone ? evict(pool, &suspect) : MX_NONE_DEAD;
 }
 
 /* One who died holding the guard may have left the state showing no sign of it. */
@@ -90,15 +80,27 @@ static bool check_guard(struct mx_pool *pool)
     return true;
 }
 
-bool mx_reap_all(struct mx_pool *pool)
+enum mx_reaping mx_reap_holders(struct mx_pool *pool)
 {
-    bool found = false;
+    enum mx_reaping result = check_guard(pool) ? MX_NONE_DEAD : MX_HELD_UP;
 
+    for (uint32_t agent = 0; result != MX_HELD_UP && agent < pool->core.state->agents;) {
+        enum mx_reaping step = reap(pool, MX_PEEK(pool->core.agents[agent].holder));
+        if (step == MX_NONE_DEAD) /* or else look again: its heir may be dead too */
+            agent++;
+        else
+            result = step;
+    }
+    return result;
+}
+
+void mx_reap_all(struct mx_pool *pool)
+{
     if (!check_guard(pool))
-        return false;
+        return;
     for (uint32_t ticket = 0; ticket < MX_PEEK(pool->core.state->used); ticket++)
-        found |= reap(pool, ticket);
-    return found;
+        if (reap(pool, ticket) == MX_HELD_UP)
+            return;
 }
 
 void mx_pool_recover(struct mx_pool *pool)
@@ -109,12 +111,12 @@ void mx_pool_recover(struct mx_pool *pool)
     }
 }
 
-static bool inspect(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t agent)
+static enum mx_reaping inspect(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t agent)
 {
     struct suspect suspect;
 
     if (!sight(pool, MX_PEEK(pool->core.agents[agent].holder), &suspect))
-        return false;
+        return MX_NONE_DEAD;
 
     struct mx_door *door = &pool->doors[suspect.ticket];
     if (atomic_load(&door->granted) == suspect.serial &&
@@ -123,7 +125,7 @@ static bool inspect(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t a
 
     bool lives = agent < MX_LOOKOUT_POSTS ? mx_lookout_lives(lookout, agent, suspect.process)
                                           : mx_process_lives(suspect.process);
-    return (suspect.abandoned || !lives) && evict(pool, &suspect);
+    return suspect.abandoned || !lives ? evict(pool, &suspect) : MX_NONE_DEAD;
 }
 
 void mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn)
@@ -134,8 +136,12 @@ void mx_patrol(struct mx_pool *pool, struct mx_lookout *lookout, uint32_t turn)
 
     if (!check_guard(pool))
         return;
-    for (uint32_t agent = 0; agent < agents; agent++)
-        if (agent < MX_LOOKOUT_POSTS || (agent + turn) % stride == 0)
-            while (inspect(pool, lookout, agent))
-                continue;
+    for (uint32_t agent = 0; agent < agents;) {
+        bool due = agent < MX_LOOKOUT_POSTS || (agent + turn) % stride == 0;
+        enum mx_reaping step = due ? inspect(pool, lookout, agent) : MX_NONE_DEAD;
+        if (step == MX_HELD_UP)
+            return;
+        if (step == MX_NONE_DEAD)
+            agent++;
+    }
 }

@@ -155,9 +155,16 @@ void mx_sentry_resign(struct mx_pool *pool, uint64_t serial);
 
 /* Why the access of a process that has ended, or of one that abandoned it, leaves. */
 enum mx_why mx_departure(const struct mx_pool *pool, uint32_t ticket);
-/* Each takes out the dead, and says whether it found any. */
-bool mx_reap_holders(struct mx_pool *pool);
-bool mx_reap_all(struct mx_pool *pool);
+
+enum mx_reaping {
+    MX_NONE_DEAD,
+    MX_REAPED,
+    MX_HELD_UP, /* the guard could not be had; each further try would make a deadline later */
+};
+
+/* Each takes out the dead. */
+enum mx_reaping mx_reap_holders(struct mx_pool *pool);
+void mx_reap_all(struct mx_pool *pool);
 
 struct mx_lookout;
 /* The sentry's round. `turn` counts rounds. */

@@ -23,19 +23,35 @@ static bool copy_once(const struct mx_pool *pool, char *base)
     return mx_journal_rewind(core->journal, since, base + journal, pool->header->size - journal);
 }
 
-static void drop_dead(const struct mx_pool *pool, struct mx_pool *copy, double now)
+static void copy_state(const struct mx_pool *pool, char *base)
+{
+    while (!copy_once(pool, base))
+        continue;
+}
+
+/* Fills in the serials of the dead, by ticket. Returns whether there are any. */
+static bool find_dead(const struct mx_pool *copy, uint64_t *dead)
+{
+    bool any = false;
+
+    for (uint32_t ticket = 0; ticket < copy->core.state->used; ticket++) {
+        const struct mx_tenant *tenant = &copy->tenants[ticket];
+        if (copy->core.tickets[ticket].where.place != MX_NOWHERE &&
+            (mx_departure(copy, ticket) == MX_GAVE_UP || !mx_process_lives(tenant->process))) {
+            dead[ticket] = tenant->serial;
+            any = true;
+        }
+    }
+    return any;
+}
+
+static void drop_dead(struct mx_pool *copy, const uint64_t *dead, double now)
 {
     struct mx_core *core = &copy->core;
 
     for (uint32_t ticket = 0; ticket < core->state->used; ticket++) {
-        if (core->tickets[ticket].where.place == MX_NOWHERE)
-            continue;
-        if (mx_departure(copy, ticket) != MX_GAVE_UP &&
-            mx_process_lives(copy->tenants[ticket].process))
-            continue;
-        /* One that has left since the copy was made may have ended in good order. */
-        if (MX_PEEK(pool->core.tickets[ticket].where.place) == MX_NOWHERE ||
-            MX_PEEK(pool->tenants[ticket].serial) != copy->tenants[ticket].serial)
+        if (core->tickets[ticket].where.place == MX_NOWHERE ||
+            copy->tenants[ticket].serial != dead[ticket])
             continue;
 
         enum mx_why why = mx_departure(copy, ticket);
@@ -118,19 +134,21 @@ static enum mx_status look(const struct mx_pool *pool, bool with_dead,
     struct mx_pool copy = {.core.moves =
                                malloc(mx_core_most_moves(config) * sizeof(struct mx_move))};
     char *base = aligned_alloc(64, pool->header->size); /* most of it is never touched */
+    uint64_t *dead = with_dead ? NULL : calloc(pool->core.capacity, sizeof *dead);
 
-    if (base && copy.core.moves) {
-        while (!copy_once(pool, base))
-            continue;
-        double now = mx_pool_time(pool);
+    if (base && copy.core.moves && (with_dead || dead)) {
+        copy_state(pool, base);
         mx_layout_attach(&copy, base, config, pool->header->simulated);
         copy.header = pool->header;
         copy.doors = pool->doors;
         copy.core.journal = NULL;
-        if (!with_dead)
-            drop_dead(pool, &copy, now);
-        *snapshot = describe(&copy, now);
+        if (dead && find_dead(&copy, dead)) {
+            copy_state(pool, base); /* some may have left in good order, and only then ended */
+            drop_dead(&copy, dead, mx_pool_time(pool));
+        }
+        *snapshot = describe(&copy, mx_pool_time(pool));
     }
+    free(dead);
     free(base);
     free(copy.core.moves);
     return *snapshot ? MX_OK : MX_SYSTEM;

@@ -146,8 +146,10 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
     duty.events = 0;
     while (status == MX_BUSY) {
         uint32_t rings = mx_bell_read(&door->bell);
-        if (atomic_load(&door->granted) == grant->serial) {
-            status = MX_OK;
+        /* First, or a removed pool would go on handing out agents beside its successor. */
+        bool removed = atomic_load(&pool->header->removed);
+        if (removed || atomic_load(&door->granted) == grant->serial) {
+            status = removed ? MX_REMOVED : MX_OK;
             break;
         }
 
@@ -155,14 +157,14 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
         mx_nanos wake = now;
         if (is_sentry(pool, grant->serial, now)) {
             wake += stand_sentry(pool, &duty, grant->ticket);
+            if (duty.rounds) /* a round is long if the guard's holder is stopped */
+                now = mx_now();
         } else {
             stand_down(&duty);
             wake += rest_length(pool, grant->serial);
         }
 
-        if (atomic_load(&pool->header->removed))
-            status = MX_REMOVED;
-        else if (now >= until)
+        if (now >= until)
             status = MX_TIMED_OUT;
         else if (!mx_bell_wait(&door->bell, rings, MIN(wake, until)) && interruptible)
             status = MX_INTERRUPTED;
