@@ -1,0 +1,55 @@
+/* Every kind of update, each as a scene: who is in the pool, and what the victim then does. */
+#ifndef TESTS_SCENES_H
+#define TESTS_SCENES_H
+
+#include "support/pools.h"
+
+enum act {
+    ENTER,
+    TRY,
+    RELEASE,
+    GIVE_UP,
+    STAND_SENTRY, /* until it is granted */
+    TIME_OUT,     /* as the sentry */
+};
+
+struct scene {
+    const char *name;
+    int agents;
+    /*
+     * The accesses, in the order that they come. `V` is the victim's and `X` a dead process's. The
+     * survivors are a, b, c ... in the order that they must be served. After a letter, `=` wants
+     * the key alone, `+` shares it, `!` is the high class, and `$` holds until exit. With ENTER and
+     * TRY, the victim comes last, in the act itself.
+     */
+    const char *cast;
+    enum act act;
+    enum mx_status status; /* that the act ends with ... */
+    int why, moves;        /* ... and how many moves it makes for this reason; ANY_WHY for all */
+    const char *policy;    /* the only one that it suits, or NULL */
+    bool reject, spare;
+};
+
+enum {
+    ANY_WHY = -1,
+    MOST_SURVIVORS = 12
+};
+
+extern const struct scene scenes[]; /* ends with no name */
+
+struct mx_config scene_config(const struct scene *scene, const char *policy);
+
+/* In shared memory. */
+struct survivors {
+    int count;
+    struct mx_grant grants[MOST_SURVIVORS]; /* `agent` is -1 for one that waits */
+};
+
+/*
+ * In a child, which is the victim: lets the cast in, with the survivors' accesses in its parent's
+ * name, calls `before_act`, acts, and asserts that the act did what the scene is about.
+ */
+void play_scene(const struct scene *scene, struct mx_pool *pool, mx_process parent,
+                struct survivors *survivors, void (*before_act)(void));
+
+#endif
