@@ -164,6 +164,10 @@ MX_API enum mx_status mx_pool_try_acquire(struct mx_pool *pool, const struct mx_
 MX_API enum mx_status mx_pool_acquire_until(struct mx_pool *pool, const struct mx_request *request,
                                             const struct timespec *deadline,
                                             struct mx_grant *grant);
+/*
+ * In a tight loop, which has held for under 20 microseconds and slept for its turn several times
+ * running, this sleeps up to 2 ms after handing the agent on, in place of the next wait.
+ */
 MX_API enum mx_status mx_pool_release(struct mx_pool *pool, const struct mx_grant *grant);
 
 /* Looking. */

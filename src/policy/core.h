@@ -72,9 +72,10 @@ enum __attribute__((packed)) mx_duty {
 
 struct mx_agent {
     uint32_t holder; /* MX_NONE on a busy agent: it is on offer, see mx_core_claim() */
+    struct mx_list queue;
+    /* In a word apart from `holder`: logging a word just after a store into it stalls. */
     enum mx_duty duty;
     uint8_t priority;
-    struct mx_list queue;
     uint32_t unused;
 };
 

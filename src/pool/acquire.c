@@ -202,6 +202,10 @@ enum mx_status mx_pool_release(struct mx_pool *pool, const struct mx_grant *gran
     }
     double now = mx_pool_time(pool);
     mx_core_leave(&pool->core, grant->ticket, MX_FINISHED, now);
+    bool hands_off = pool->core.move_count > 1 && !pool->clock;
+    mx_nanos nap = hands_off ? mx_convoy_nap() : 0;
     mx_update_commit(pool, now);
+    if (hands_off)
+        mx_convoy_released(nap);
     return MX_OK;
 }

@@ -12,7 +12,8 @@ double mx_pool_time(const struct mx_pool *pool)
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-static uint32_t find_suspect(const struct mx_books *books, uint64_t key)
+static __attribute__((cold, noinline)) uint32_t find_suspect(const struct mx_books *books,
+                                                             uint64_t key)
 {
     uint32_t at = 0;
 
@@ -22,7 +23,8 @@ static uint32_t find_suspect(const struct mx_books *books, uint64_t key)
 }
 
 /* When the list is full, the key that has been suspect the longest is forgotten. */
-static void set_suspect(const struct mx_pool *pool, uint64_t key, bool suspect)
+static __attribute__((cold, noinline)) void set_suspect(const struct mx_pool *pool, uint64_t key,
+                                                        bool suspect)
 {
     struct mx_journal *journal = pool->core.journal;
     struct mx_books *books = pool->books;

@@ -129,8 +129,14 @@ static inline enum mx_status mx_pool_identify(const struct mx_pool *pool)
 
 /* update.c: take the guard, change the core, commit. */
 
+bool mx_update_wait(struct mx_pool *pool, mx_nanos until);
+
 /* Repairs, if the guard's last holder died. False if it was not taken in time. */
-bool mx_update_begin(struct mx_pool *pool, mx_nanos until);
+static inline bool mx_update_begin(struct mx_pool *pool, mx_nanos until)
+{
+    return mx_guard_try(&pool->header->guard, mx_self(pool)) || mx_update_wait(pool, until);
+}
+
 /* Books the core's moves, commits, drops the guard, and wakes whoever was granted an agent. */
 void mx_update_commit(struct mx_pool *pool, double now);
 /* Takes back every change, and drops the guard. */
@@ -145,6 +151,15 @@ void mx_books_enter(const struct mx_pool *pool, double now);
 
 /* Fills in a grant whose access is in service, and marks it as taken up. */
 enum mx_status mx_grant_take(const struct mx_pool *pool, struct mx_grant *grant);
+
+/* convoy.c */
+
+/* This thread has its grant, after sleeping for it. */
+void mx_convoy_slept(mx_nanos since);
+/* How long to nap, asked by a release that hands off, before it wakes the heir ... */
+mx_nanos mx_convoy_nap(void);
+/* ... and the nap, after. */
+void mx_convoy_released(mx_nanos nap);
 
 /* wait.c */
 

@@ -49,29 +49,21 @@ static void repair(const struct mx_pool *pool)
     }
 }
 
-bool mx_update_begin(struct mx_pool *pool, mx_nanos until)
+bool mx_update_wait(struct mx_pool *pool, mx_nanos until)
 {
-    struct mx_guard *guard = &pool->header->guard;
-    mx_process self = mx_self(pool);
+    enum mx_guarded guarded = mx_guard_wait(&pool->header->guard, mx_self(pool), until);
 
-    if (mx_guard_try(guard, self))
-        return true;
-
-    enum mx_guarded guarded = mx_guard_wait(guard, self, until);
     if (guarded == MX_GUARD_INHERITED)
         repair(pool);
     return guarded != MX_GUARD_MISSED;
 }
 
-void mx_update_commit(struct mx_pool *pool, double now)
+static __attribute__((noinline)) void drop_guard_and_wake(const struct mx_pool *pool)
 {
     const struct mx_core *core = &pool->core;
     struct mx_bell *bells[BELLS_PUT_OFF];
     size_t count = 0;
 
-    mx_books_enter(pool, now);
-    mx_journal_commit(core->journal);
-    publish(pool);
     for (uint32_t i = 0; i < core->move_count; i++) {
         const struct mx_move *move = &core->moves[i];
         if (core->offers && move->to == MX_NOWHERE && on_offer(pool, move->agent))
@@ -92,6 +84,20 @@ void mx_update_commit(struct mx_pool *pool, double now)
         mx_bell_ring(bells[i]);
     if (dozing)
         mx_bell_ring(&pool->doors[dozing - 1].bell);
+}
+
+void mx_update_commit(struct mx_pool *pool, double now)
+{
+    const struct mx_core *core = &pool->core;
+
+    mx_books_enter(pool, now);
+    mx_journal_commit(core->journal);
+    publish(pool);
+    /* The first move is of the access that came, claimed or left; only later ones wake anyone. */
+    if (core->move_count > 1 || core->offers || atomic_load(&pool->header->dozing))
+        drop_guard_and_wake(pool);
+    else
+        mx_guard_drop(&pool->header->guard);
 }
 
 void mx_update_cancel(struct mx_pool *pool)

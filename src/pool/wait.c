@@ -17,9 +17,13 @@
 #define ROUND (10 * MX_MILLISECOND)
 #define DOZE (100 * MX_MILLISECOND)
 #define SENTRY_STOPPED (3 * DOZE)
-#define SHORTEST_REST (400 * MX_MILLISECOND)
-#define REST_PER_WAITER (10 * MX_MILLISECOND)
-#define LONGEST_REST (10 * MX_SECOND)
+#define SHORTEST_REST (100 * MX_MILLISECOND)
+#define REST_PER_WAITER (20 * MX_MILLISECOND)
+#define LONGEST_REST (20 * MX_SECOND)
+
+enum {
+    SPINS = 64 /* a microsecond or two, against tens for a sleep */
+};
 
 /* One waiter's turn as sentry. */
 struct duty {
@@ -29,20 +33,21 @@ struct duty {
     struct mx_lookout lookout; /* running if `rounds` is not 0 */
 };
 
-static bool sentry_missing(const struct mx_header *header, mx_nanos now)
+/* Asking /proc costs a crowd too much, and a crowd has soon seen the sentry overdue. */
+static bool sentry_missing(const struct mx_header *header, mx_nanos now, bool crowd)
 {
     mx_nanos unseen = now - atomic_load(&header->sentry_seen);
 
-    return unseen > SENTRY_STOPPED ||
-           (unseen > 2 * ROUND && !mx_process_lives(atomic_load(&header->sentry_process)));
+    return unseen > SENTRY_STOPPED || (unseen > 2 * ROUND && !crowd &&
+                                       !mx_process_lives(atomic_load(&header->sentry_process)));
 }
 
-static bool is_sentry(const struct mx_pool *pool, uint64_t serial, mx_nanos now)
+static bool is_sentry(const struct mx_pool *pool, uint64_t serial, mx_nanos now, bool crowd)
 {
     struct mx_header *header = pool->header;
     uint64_t sentry = atomic_load(&header->sentry);
 
-    if (sentry != serial && ((sentry && !sentry_missing(header, now)) ||
+    if (sentry != serial && ((sentry && !sentry_missing(header, now, crowd)) ||
                              !atomic_compare_exchange_strong(&header->sentry, &sentry, serial)))
         return false;
     atomic_store_explicit(&header->sentry_process, mx_self(pool), memory_order_relaxed);
@@ -115,10 +120,11 @@ void mx_sentry_resign(struct mx_pool *pool, uint64_t serial)
         mx_bell_ring(&pool->doors[heir].bell);
 }
 
-static mx_nanos rest_length(const struct mx_pool *pool, uint64_t serial)
+/* Roughly. */
+static int64_t count_waiters(const struct mx_pool *pool)
 {
     const struct mx_state *state = pool->core.state;
-    mx_nanos waiting = 0;
+    int64_t waiting = 0;
 
     for (int priority = 0; priority < state->config.classes; priority++)
         waiting += MX_PEEK(state->classes[priority].backlog.length);
@@ -128,8 +134,12 @@ static mx_nanos rest_length(const struct mx_pool *pool, uint64_t serial)
         if (class->count) /* a class's queues are all about as long */
             waiting += class->count * MX_PEEK(pool->core.agents[class->first].queue.length);
     }
+    return waiting;
+}
 
-    mx_nanos rest = MIN(MAX(waiting * REST_PER_WAITER, SHORTEST_REST), LONGEST_REST);
+static mx_nanos rest_length(const struct mx_pool *pool, uint64_t serial)
+{
+    mx_nanos rest = MIN(MAX(count_waiters(pool) * REST_PER_WAITER, SHORTEST_REST), LONGEST_REST);
     /* Those who came together should not all wake together. */
     return rest + rest / 512 * (mx_nanos)(serial * 159 % 256);
 }
@@ -139,11 +149,15 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
 {
     struct mx_door *door = &pool->doors[grant->ticket];
     struct duty duty;
+    mx_nanos rest = 0;
+    mx_nanos asleep_since = 0;
     enum mx_status status = MX_BUSY;
 
     duty.warned = false; /* field by field, to leave the large lookout untouched */
     duty.rounds = 0;
     duty.events = 0;
+    for (int spin = 0; spin < SPINS && atomic_load(&door->granted) != grant->serial; spin++)
+        mx_relax();
     while (status == MX_BUSY) {
         uint32_t rings = mx_bell_read(&door->bell);
         /* First, or a removed pool would go on handing out agents beside its successor. */
@@ -155,13 +169,14 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
 
         mx_nanos now = mx_now();
         mx_nanos wake = now;
-        if (is_sentry(pool, grant->serial, now)) {
+        asleep_since = asleep_since ? asleep_since : now;
+        if (is_sentry(pool, grant->serial, now, rest > SENTRY_STOPPED)) {
             wake += stand_sentry(pool, &duty, grant->ticket);
             if (duty.rounds) /* a round is long if the guard's holder is stopped */
                 now = mx_now();
         } else {
             stand_down(&duty);
-            wake += rest_length(pool, grant->serial);
+            wake += rest = rest_length(pool, grant->serial);
         }
 
         if (now >= until)
@@ -170,6 +185,10 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
             status = MX_INTERRUPTED;
     }
     stand_down(&duty);
+    if (status == MX_OK)
+        mx_sentry_resign(pool, grant->serial);
+    if (status == MX_OK && asleep_since)
+        mx_convoy_slept(asleep_since);
     return status;
 }
 
@@ -205,8 +224,5 @@ enum mx_status mx_pool_await(struct mx_pool *pool, struct mx_grant *grant, mx_na
         status = await_semaphore(pool, grant, until, interruptible);
     if (status == MX_OK)
         status = await_door(pool, grant, until, interruptible);
-    if (status != MX_OK)
-        return status;
-    mx_sentry_resign(pool, grant->serial);
-    return mx_grant_take(pool, grant);
+    return status == MX_OK ? mx_grant_take(pool, grant) : status;
 }

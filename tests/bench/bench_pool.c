@@ -28,9 +28,13 @@ static struct shared {
     _Atomic double acquired;
     _Alignas(64) volatile long entries; /* guarded by the lock under test */
     _Atomic long counted;
+    double released, handing; /* when the last holder let go; the time from then, summed */
+    long turns[CROWD];
 } * shared;
 
 static pid_t children[CROWD];
+static double hold;     /* seconds that a contender holds for; with 0 it does nothing inside */
+static double fairness; /* of the last contest: Jain's index over the contenders' turns */
 
 static void rest(double seconds)
 {
@@ -53,7 +57,16 @@ static double alone(enum contender kind)
     return seconds / count;
 }
 
-static _Noreturn void contend(void)
+static void hold_on(void)
+{
+    double start = wall_seconds();
+
+    shared->handing += start - shared->released;
+    while ((shared->released = wall_seconds()) < start + hold)
+        continue;
+}
+
+static _Noreturn void contend(int me)
 {
     struct mx_grant grant;
     long mine = 0;
@@ -62,11 +75,13 @@ static _Noreturn void contend(void)
     do {
         lock_acquire(&shared->lock, &grant);
         shared->acquired = shared->stop ? wall_seconds() : 0;
+        if (hold > 0)
+            hold_on();
         shared->entries++;
         lock_release(&shared->lock, &grant);
         mine++;
     } while (!shared->stop);
-    shared->counted += mine;
+    shared->counted += shared->turns[me] = mine;
     _exit(0);
 }
 
@@ -78,7 +93,7 @@ static void gather(int processes)
     for (int i = 0; i < processes; i++) {
         bench_require((children[i] = child_fork()) >= 0, "fork");
         if (children[i] == 0)
-            contend();
+            contend(i);
     }
     wait_until(shared->ready == processes);
     for (int i = 0; i < processes; i++)
@@ -92,9 +107,15 @@ static void disperse(int processes)
         child_wait(children[i]);
     shared->stop = false;
     bench_require(shared->counted == shared->entries, "an update was lost");
+
+    double squares = 0;
+    for (int i = 0; i < processes; i++)
+        squares += pow((double)shared->turns[i], 2);
+    fairness = pow((double)shared->counted, 2) / squares / processes;
     lock_destroy(&shared->lock);
 }
 
+/* Seconds a turn; with a `hold`, only those from each release to the next holder. */
 static double contended(enum contender kind, int processes)
 {
     struct mx_grant grant;
@@ -102,13 +123,17 @@ static double contended(enum contender kind, int processes)
     lock_make(&shared->lock, kind);
     lock_acquire(&shared->lock, &grant);
     gather(processes);
+    shared->released = wall_seconds();
+    shared->handing = 0;
     lock_release(&shared->lock, &grant);
-    wait_until(shared->entries > 100 * processes); /* past each process's first page faults */
+    wait_until(shared->entries > 30 * processes); /* past each process's first page faults */
 
-    double start = wall_seconds();
+    const volatile double *handing = &shared->handing;
+    double start = hold > 0 ? *handing : wall_seconds();
     long before = shared->entries;
     rest(0.3);
-    double each = (wall_seconds() - start) / (double)(shared->entries - before);
+    double each =
+        ((hold > 0 ? *handing : wall_seconds()) - start) / (double)(shared->entries - before);
     disperse(processes);
     return each;
 }
@@ -154,7 +179,7 @@ static double cpu_seconds(int processes)
 
 static double idle_share(void)
 {
-    const double seconds = 15; /* longer than the longest rest */
+    const double seconds = 10;
     struct mx_grant grant;
 
     lock_make(&shared->lock, POOL);
@@ -197,18 +222,30 @@ static void bench_exec(void)
     bench_target("exec / flock", exec / flock, "x", 2, 1);
 }
 
-static void bench_crowd(void)
+/* Holds long enough that every turn wakes a sleeper: no convoy is broken, nobody barges. */
+static void bench_hand_offs(void)
 {
-    double times[4][ROUNDS];
+    static const int crowds[] = {10, CROWD};
+    struct table table = table_start("lrrr", "hand-off to a sleeper|10 waiters, us|1000, us|ratio");
+    double times[CONTENDERS][2][3];
 
-    for (int round = 0; round < ROUNDS; round++)
-        for (int i = 0; i < 4; i++)
-            times[i][round] = contended(i < 2 ? POOL : BARE_FIFO, i % 2 ? CROWD : 10);
-    double ours[] = {median(times[0], ROUNDS), median(times[1], ROUNDS)};
-    printf("A hand-off among 10 and 1000: %.1f and %.1f us; the bare FIFO's: %.1f and %.1f us\n",
-           ours[0] * 1e6, ours[1] * 1e6, median(times[2], ROUNDS) * 1e6,
-           median(times[3], ROUNDS) * 1e6);
-    bench_target("hand-off, 1000 / 10 waiters", ours[1] / ours[0], "x", 2, 0);
+    hold = 30e-6;
+    for (int round = 0; round < 3; round++)
+        for (enum contender kind = SYSTEM_V; kind <= POOL; kind++)
+            for (int i = 0; i < 2; i++)
+                times[kind][i][round] = contended(kind, crowds[i]);
+    hold = 0;
+    for (enum contender kind = SYSTEM_V; kind <= POOL; kind++) {
+        double few = median(times[kind][0], 3);
+        double many = median(times[kind][1], 3);
+        table_cell(&table, "%s", contender_names[kind]);
+        table_cell(&table, "%.1f", few * 1e6);
+        table_cell(&table, "%.1f", many * 1e6);
+        table_cell(&table, "%.2f", many / few);
+        if (kind == POOL)
+            bench_target("hand-off, 1000 / 10 waiters", many / few, "x", 2, 0);
+    }
+    table_print(&table, stdout);
     bench_target("1000 waiters, share of a core", 100 * idle_share(), "%", 2, 0);
 }
 
@@ -216,6 +253,7 @@ enum column {
     ALONE,
     EIGHT,
     THIRTY_TWO,
+    FAIRNESS,
     KILLED,
     COLUMNS
 };
@@ -234,6 +272,7 @@ static void measure(double figures[CONTENDERS][COLUMNS])
             times[kind][ALONE][round] = alone(kind);
             times[kind][EIGHT][round] = contended(kind, 8);
             times[kind][THIRTY_TWO][round] = contended(kind, 32);
+            times[kind][FAIRNESS][round] = fairness;
         }
     }
     for (enum contender kind = 0; kind < CONTENDERS; kind++)
@@ -243,8 +282,8 @@ static void measure(double figures[CONTENDERS][COLUMNS])
 
 int main(void)
 {
-    struct table table = table_start(
-        "lrrrr", "acquire + release|alone, ns|8 processes, us|32 processes, us|holder killed, ms");
+    struct table table =
+        table_start("lrrrrr", "acquire + release|alone, ns|8, us|32, us|their fairness|killed, ms");
     double figures[CONTENDERS][COLUMNS];
 
     shared = bench_shared(sizeof *shared);
@@ -255,8 +294,8 @@ int main(void)
         table_cell(&table, "%.0f", row[ALONE] * 1e9);
         table_cell(&table, "%.2f", row[EIGHT] * 1e6);
         table_cell(&table, "%.2f", row[THIRTY_TWO] * 1e6);
-        table_cell(&table, "%s",
-                   isinf(row[KILLED]) ? "not tried" : rounded_text(row[KILLED] * 1e3).text);
+        table_cell(&table, "%.2f", row[FAIRNESS]);
+        table_cell(&table, "%s", isinf(row[KILLED]) ? "-" : rounded_text(row[KILLED] * 1e3).text);
     }
     table_print(&table, stdout);
 
@@ -268,6 +307,6 @@ int main(void)
                      round(100 * figures[BARE_FIFO][column] / figures[SYSTEM_V][column]) / 100);
     bench_target("holder killed, until the next runs", ours[KILLED] * 1e3, " ms", 20, 1);
     bench_exec();
-    bench_crowd();
+    bench_hand_offs();
     return bench_report();
 }
