@@ -11,7 +11,8 @@
 #include "pool/shared.h"
 
 enum {
-    BELLS_PUT_OFF = 8
+    BELLS_PUT_OFF = 8,
+    LONG_LINE = 64,
 };
 
 static void open_door(const struct mx_pool *pool, uint32_t ticket)
@@ -58,10 +59,22 @@ bool mx_update_wait(struct mx_pool *pool, mx_nanos until)
     return guarded != MX_GUARD_MISSED;
 }
 
+/*
+ * A process that has slept through a long line has gone cold in the caches and the page tables,
+ * and takes several times as long to wake. A false alarm one turn early pays that off the path.
+ */
+static struct mx_bell *next_to_warm(const struct mx_pool *pool, const struct mx_move *move)
+{
+    const struct mx_list *backlog = &pool->core.state->classes[move->priority].backlog;
+
+    return backlog->length > LONG_LINE ? &pool->doors[backlog->head].bell : NULL;
+}
+
 static __attribute__((noinline)) void drop_guard_and_wake(const struct mx_pool *pool)
 {
     const struct mx_core *core = &pool->core;
     struct mx_bell *bells[BELLS_PUT_OFF];
+    struct mx_bell *early = NULL;
     size_t count = 0;
 
     for (uint32_t i = 0; i < core->move_count; i++) {
@@ -71,6 +84,7 @@ static __attribute__((noinline)) void drop_guard_and_wake(const struct mx_pool *
         if (move->to != MX_IN_SERVICE || move->from == MX_NOWHERE)
             continue;
         open_door(pool, move->ticket);
+        early = next_to_warm(pool, move);
         if (count < BELLS_PUT_OFF)
             bells[count++] = &pool->doors[move->ticket].bell;
         else
@@ -82,6 +96,8 @@ static __attribute__((noinline)) void drop_guard_and_wake(const struct mx_pool *
     mx_guard_drop(&pool->header->guard);
     for (size_t i = 0; i < count; i++)
         mx_bell_ring(bells[i]);
+    if (early)
+        mx_bell_ring(early);
     if (dozing)
         mx_bell_ring(&pool->doors[dozing - 1].bell);
 }

@@ -18,8 +18,8 @@
 #define DOZE (100 * MX_MILLISECOND)
 #define SENTRY_STOPPED (3 * DOZE)
 #define SHORTEST_REST (100 * MX_MILLISECOND)
-#define REST_PER_WAITER (20 * MX_MILLISECOND)
-#define LONGEST_REST (20 * MX_SECOND)
+#define REST_PER_WAITER (40 * MX_MILLISECOND)
+#define LONGEST_REST (40 * MX_SECOND)
 
 enum {
     SPINS = 64 /* a microsecond or two, against tens for a sleep */

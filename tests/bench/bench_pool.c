@@ -126,7 +126,7 @@ static double contended(enum contender kind, int processes)
     shared->released = wall_seconds();
     shared->handing = 0;
     lock_release(&shared->lock, &grant);
-    wait_until(shared->entries > 30 * processes); /* past each process's first page faults */
+    wait_until(shared->entries > 10 * processes); /* past each process's first page faults */
 
     const volatile double *handing = &shared->handing;
     double start = hold > 0 ? *handing : wall_seconds();
@@ -223,30 +223,31 @@ static void bench_exec(void)
 }
 
 /* Holds long enough that every turn wakes a sleeper: no convoy is broken, nobody barges. */
-static void bench_hand_offs(void)
+static void bench_hand_offs(int microseconds)
 {
     static const int crowds[] = {10, CROWD};
-    struct table table = table_start("lrrr", "hand-off to a sleeper|10 waiters, us|1000, us|ratio");
-    double times[CONTENDERS][2][3];
+    struct table table = table_start(
+        "lrrr", text_of("hand-off after %d us|10 waiters, us|1000, us|ratio", microseconds));
+    double times[2][2][3];
 
-    hold = 30e-6;
+    hold = microseconds * 1e-6;
     for (int round = 0; round < 3; round++)
-        for (enum contender kind = SYSTEM_V; kind <= POOL; kind++)
-            for (int i = 0; i < 2; i++)
-                times[kind][i][round] = contended(kind, crowds[i]);
+        for (int i = 0; i < 4; i++)
+            times[i / 2][i % 2][round] = contended(i < 2 ? BARE_FIFO : POOL, crowds[i % 2]);
     hold = 0;
-    for (enum contender kind = SYSTEM_V; kind <= POOL; kind++) {
-        double few = median(times[kind][0], 3);
-        double many = median(times[kind][1], 3);
-        table_cell(&table, "%s", contender_names[kind]);
+    for (int ours = 0; ours < 2; ours++) {
+        double few = median(times[ours][0], 3);
+        double many = median(times[ours][1], 3);
+        table_cell(&table, "%s", contender_names[ours ? POOL : BARE_FIFO]);
         table_cell(&table, "%.1f", few * 1e6);
         table_cell(&table, "%.1f", many * 1e6);
         table_cell(&table, "%.2f", many / few);
-        if (kind == POOL)
-            bench_target("hand-off, 1000 / 10 waiters", many / few, "x", 2, 0);
+        if (ours)
+            bench_target(text_of("hand-off after %d us, 1000 / 10", microseconds), many / few, "x",
+                         2, 0);
     }
+    putchar('\n');
     table_print(&table, stdout);
-    bench_target("1000 waiters, share of a core", 100 * idle_share(), "%", 2, 0);
 }
 
 enum column {
@@ -307,6 +308,8 @@ int main(void)
                      round(100 * figures[BARE_FIFO][column] / figures[SYSTEM_V][column]) / 100);
     bench_target("holder killed, until the next runs", ours[KILLED] * 1e3, " ms", 20, 1);
     bench_exec();
-    bench_hand_offs();
+    bench_hand_offs(30);
+    bench_hand_offs(200);
+    bench_target("1000 waiters, share of a core", 100 * idle_share(), "%", 2, 0);
     return bench_report();
 }
