@@ -39,6 +39,17 @@ struct short_text rounded_text(double number)
     return out;
 }
 
+struct short_text interval_text(double mean, double margin)
+{
+    struct short_text out;
+
+    if (!(margin > 0) || fabs(mean) >= 1e9)
+        return rounded_text(mean);
+    int decimals = (int)fmin(fmax(1 - floor(log10(margin)), 0), 6);
+    snprintf(out.text, sizeof out.text, "%.*f +- %.*f", decimals, mean, decimals, margin);
+    return out;
+}
+
 struct short_text count_text(double count, const char *noun)
 {
     const char *plural = noun[strlen(noun) - 1] == 's' ? "es" : "s";

@@ -16,6 +16,8 @@ struct short_text exact_text(double number);
 /* About three digits, for people: 0, 0.042, 4.1, 17.3, 1204. */
 struct short_text rounded_text(double number);
 
+/* "9.31 +- 0.24": to two digits of the margin. Just the mean if the margin is 0 or NAN. */
+struct short_text interval_text(double mean, double margin);
 /* "1 agent", "6 agents". */
 struct short_text count_text(double count, const char *noun);
 

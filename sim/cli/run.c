@@ -5,6 +5,7 @@
 #include "cli/watch.h"
 #include "report/json.h"
 #include "report/plots.h"
+#include "report/replications.h"
 #include "report/summary.h"
 
 struct output_flags {
@@ -12,52 +13,72 @@ struct output_flags {
     bool force, json, no_ui;
 };
 
-static void report(const struct run *run, const struct output_flags *output, char *folder,
-                   bool plotted)
+static void report(json_t *summary, const struct output_flags *output, char *folder, bool plotted)
 {
-    json_t *summary = summary_json(run);
-
     if (output->json) {
-        json_print(summary);
+        json_print(json_incref(summary));
         if (folder)
             notice("saved in %s", folder);
         return;
     }
     summary_print(summary);
-    json_decref(summary);
     if (folder)
         printf("Saved%s in %s\n", plotted ? ", with plots," : "", text_clean(folder));
+}
+
+/* Each returns the summary, or NULL. */
+
+static json_t *simulate_live(struct run *run, const struct output_flags *output,
+                             struct folder *folder, bool *plotted, struct error *error)
+{
+    struct live live;
+    /* The arena first: a run that cannot start must not touch an earlier run's folder. */
+    bool ok = live_open(&live, run, error) &&
+              folder_open(folder, output->out, output->force, run->config, error) &&
+              watch_live(&live, folder, !output->no_ui, plotted, error);
+
+    live_close(&live);
+    return ok ? summary_json(run) : NULL;
+}
+
+static json_t *simulate_virtual(struct run *run, const struct output_flags *output,
+                                struct folder *folder, struct error *error)
+{
+    struct error later;
+
+    if (output->out && !folder_open(folder, output->out, output->force, run->config, error))
+        return NULL;
+
+    json_t *summary = run_virtual(run, error) ? summary_json(run) : NULL;
+    if (summary && run->config->reps > 1)
+        summary = replications_finish(run->config, summary, error);
+    if (output->out && !(folder_save(folder, run, summary, summary ? error : &later) && summary &&
+                         plots_prepare(folder->path, error))) {
+        json_decref(summary);
+        return NULL;
+    }
+    return summary;
 }
 
 static bool simulate(const struct run_config *config, const struct output_flags *output,
                      struct error *error)
 {
     bool is_live = config->clock == CLOCK_LIVE;
-    bool saves = output->out || is_live;
     bool plotted = false;
     struct folder folder = {0};
     struct error later;
-    struct live live;
     struct run run;
 
     signals_catch();
-    run_start(&run, config, saves ? &folder.recorder : NULL);
-    /* The arena first: a run that cannot start must not touch an earlier run's folder. */
-    bool ok = (!is_live || live_open(&live, &run, error)) &&
-              (!saves || folder_open(&folder, output->out, output->force, config, error));
-    if (ok && is_live) {
-        ok = watch_live(&live, &folder, !output->no_ui, &plotted, error);
-    } else if (ok) {
-        ok = run_virtual(&run, error);
-        ok = (!saves || folder_save(&folder, &run, ok ? error : &later)) && ok &&
-             (!saves || plots_prepare(folder.path, error));
-    }
+    run_start(&run, config, output->out || is_live ? &folder.recorder : NULL);
+    json_t *summary = is_live ? simulate_live(&run, output, &folder, &plotted, error)
+                              : simulate_virtual(&run, output, &folder, error);
+    bool ok = summary != NULL;
     if (ok)
-        report(&run, output, folder.path, plotted);
+        report(summary, output, folder.path, plotted);
     if (ok && (run.live.lost_updates || run.live.torn_reads))
         ok = failure(error, "mutual exclusion was broken; the summary has the counts");
-    if (is_live)
-        live_close(&live);
+    json_decref(summary);
     run_free(&run);
     return folder_close(&folder, ok ? error : &later) && ok;
 }

@@ -3,7 +3,9 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "policy/core.h"
+#include "run/workload.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 void run_flags_bind(struct run_flags *values, struct flags *flags)
@@ -12,7 +14,13 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
     struct run_config *config = &values->config;
 
     *values = (struct run_flags){
-        .config = {.tick = 0.1, .workers = 256, .seed = 1, .accesses = 200, .read_share = 0.5},
+        .config = {.tick = 0.1,
+                   .workers = 256,
+                   .seed = 1,
+                   .accesses = 200,
+                   .read_share = 0.5,
+                   .reps = 1,
+                   .stretch = 1},
         .arrival = "int:0:4",
         .service = "int:10:14",
     };
@@ -22,6 +30,9 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
     flag_count(flags, "accesses N", &config->accesses, "how many; 0 runs until stopped [200]");
     flag_text(flags, "arrival DIST", &values->arrival, "gaps between arrivals [int:0:4]");
     flag_text(flags, "service DIST", &values->service, "service times [int:10:14]");
+    flag_number(flags, "load P", &config->load, 0.001, 100,
+                "stretch the gaps to ask for this share of all agents' time");
+    flag_text(flags, "patience DIST", &values->patience, "give up after waiting this long [never]");
     flag_number(flags, "hp-share P", &values->hp_share, 0, 1,
                 "share of accesses that are high [0.25; 0 with --hp 0]");
     flag_text(flags, "shares P,P,..", &values->shares, "or: each class's share, highest first");
@@ -33,6 +44,11 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
              "each access also needs one of this many keys [0]");
     flag_number(flags, "read-share P", &config->read_share, 0, 1,
                 "share of accesses that want their key shared [0.5]");
+
+    flag_group(flags, "Statistics");
+    flag_count(flags, "warmup N", &config->warmup, "leave the first N accesses out [0]");
+    flag_int(flags, "reps N", &config->reps, 1, REPS_MOST,
+             "independent virtual runs, for 95% intervals [1]");
 
     flag_group(flags, "The clock");
     flag_choice(flags, "clock KIND", &values->clock, clocks, NULL);
@@ -111,20 +127,57 @@ static bool resolve_trace(const struct flags *flags, struct run_config *config, 
     return trace_read(trace, config->trace_path, &options, error);
 }
 
+static bool resolve_clock(const struct run_flags *values, const struct flags *flags,
+                          struct run_config *config, struct error *error)
+{
+    bool implied = config->reps > 1 && !flag_given(flags, "clock");
+
+    config->clock = implied ? CLOCK_VIRTUAL : (enum run_clock)values->clock;
+    if (config->reps > 1 && config->clock == CLOCK_LIVE)
+        return refuse(error, "--reps needs --clock virtual; repeat a live run with other seeds");
+    if (config->kill_rate > 0 && config->clock == CLOCK_VIRTUAL)
+        return refuse(error, "--kill-rate kills real workers, so it needs --clock live");
+    return true;
+}
+
+static bool resolve_experiment(struct run_config *config, struct error *error)
+{
+    uint64_t planned = workload_planned(config);
+
+    if (planned && config->warmup >= planned)
+        return refuse(error,
+                      "--warmup takes fewer than the run's %" PRIu64 " accesses, not %" PRIu64,
+                      planned, config->warmup);
+    if (config->reps > 1 && !planned)
+        return refuse(error, "--reps needs runs that end; give --accesses N");
+    if (config->reps > 1 && config->trace && !config->keys && !config->patience.text)
+        return refuse(error,
+                      "--reps would repeat the very same run, as a trace is not random; drop it");
+    if (config->load > 0)
+        config->stretch = workload_stretch(config);
+    if (!(config->stretch > 0 && config->stretch < 1e30))
+        return refuse(error,
+                      "no spacing of these arrivals gives --load %g: it needs gaps and service "
+                      "times above 0, and enough accesses",
+                      config->load);
+    return true;
+}
+
 bool run_flags_resolve(const struct run_flags *values, const struct flags *flags,
                        struct run_config *config, struct trace *trace, struct error *error)
 {
     *config = values->config;
-    config->clock = (enum run_clock)values->clock;
-    if (!settings_resolve(&values->settings, flags, &config->pool, error))
+    if (!settings_resolve(&values->settings, flags, &config->pool, error) ||
+        !resolve_clock(values, flags, config, error) ||
+        (values->patience && !dist_parse(&config->patience, "patience", values->patience, error)))
         return false;
-    if (config->kill_rate > 0 && config->clock == CLOCK_VIRTUAL)
-        return refuse(error, "--kill-rate kills real workers, so it needs --clock live");
     if (flag_given(flags, "read-share") && !config->keys)
         return refuse(error, "--read-share is about keys; give --keys N as well");
-    if (config->trace_path)
-        return resolve_trace(flags, config, trace, error);
-    return dist_parse(&config->arrival, "arrival", values->arrival, error) &&
-           dist_parse(&config->service, "service", values->service, error) &&
-           resolve_shares(values, flags, config, error);
+
+    bool ok = config->trace_path
+                  ? resolve_trace(flags, config, trace, error)
+                  : dist_parse(&config->arrival, "arrival", values->arrival, error) &&
+                        dist_parse(&config->service, "service", values->service, error) &&
+                        resolve_shares(values, flags, config, error);
+    return ok && resolve_experiment(config, error);
 }

@@ -8,7 +8,7 @@
 struct run_flags {
     struct settings settings;
     struct run_config config;
-    const char *arrival, *service, *shares;
+    const char *arrival, *service, *shares, *patience;
     double hp_share;
     int clock;
 };

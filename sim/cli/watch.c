@@ -56,7 +56,7 @@ static bool plot_now(struct watch *watch, struct error *error)
     pid_t child = 0;
     folder_mark(watch->folder);
     bool ok = live_record_unfinished(watch->live, error) &&
-              folder_save(watch->folder, watch->live->run, error) &&
+              folder_save(watch->folder, watch->live->run, NULL, error) &&
               plots_draw_aside(watch->folder->path, &child, error);
     ok = folder_resume(watch->folder, error) && ok;
     live_set_pace(watch->live, watch->live->speed, paused);
@@ -152,6 +152,7 @@ static bool attend(struct watch *watch, struct error *error)
     }
     if (now > watch->message_until)
         tell_if_behind(watch);
+    live_remind(watch->live);
     live_show(watch->live);
     dashboard_draw(watch->dashboard, watch->view);
     watch->next_frame = now + FRAME;
@@ -246,7 +247,7 @@ bool watch_live(struct live *live, struct folder *folder, bool with_dashboard, b
         say(&watch, "Drawing the plots...", "");
         dashboard_draw(watch.dashboard, watch.view);
     }
-    ok = folder_save(folder, live->run, ok ? error : &later) && ok &&
+    ok = folder_save(folder, live->run, NULL, ok ? error : &later) && ok &&
          plots_prepare(folder->path, error);
 
     enum plots_result result = ok ? plots_draw_png(folder->path, &later) : PLOTS_FAILED;

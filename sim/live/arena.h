@@ -6,6 +6,9 @@
 #include "run/access.h"
 #include "run/config.h"
 
+/* Makes a waiting worker look at the clock again, whose pace may have changed under it. */
+#define WORKER_REMINDER SIGUSR1
+
 /* Where one worker is handed its accesses. */
 struct desk {
     struct mx_bell bell;

@@ -79,6 +79,8 @@ void live_kill_when_due(struct live *live);
 void live_set_pace(struct live *live, double speed, bool paused);
 /* Pauses, and moves the clock to the next arrival or finish. */
 void live_step(struct live *live);
+/* Wakes those whose patience has run out sooner than the old pace told them. */
+void live_remind(const struct live *live);
 /* False if too many are waiting for a worker already. */
 bool live_add(struct live *live, int priority);
 /* Brings live->view up to date. */

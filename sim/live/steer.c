@@ -2,6 +2,8 @@
 
 #include "run/picture.h"
 
+#include <signal.h>
+
 void live_set_pace(struct live *live, double speed, bool paused)
 {
     struct live_clock *clock = &live->arena->clock;
@@ -19,12 +21,29 @@ void live_step(struct live *live)
     live_set_pace(live, live->speed, true);
     for (int number = 0; number < live->run->live.workers; number++) {
         const struct record *record = &live->workers[number].record;
-        if (live->workers[number].job == JOB_IN_POOL && !isnan(record->start))
+        if (live->workers[number].job != JOB_IN_POOL)
+            continue;
+        if (isnan(record->start))
+            next = fmin(next, record->access.arrival + record->access.patience);
+        else
             next = fmin(next, fmax(record->start + record->access.service,
                                    atomic_load(&live->arena->desks[number].until)));
     }
     if (isfinite(next) && next > clock_now(&live->arena->clock))
         clock_set(&live->arena->clock, next, 0);
+}
+
+void live_remind(const struct live *live)
+{
+    double now = clock_now(&live->arena->clock);
+
+    for (int number = 0; number < live->run->live.workers; number++) {
+        const struct worker *worker = &live->workers[number];
+        const struct access *access = &worker->record.access;
+        if (worker->pid && worker->job == JOB_IN_POOL && isnan(worker->record.start) &&
+            access->arrival + access->patience <= now)
+            kill(worker->pid, WORKER_REMINDER);
+    }
 }
 
 bool live_add(struct live *live, int priority)

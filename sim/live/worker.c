@@ -1,5 +1,6 @@
 #include "live/arena.h"
 
+#include <signal.h>
 #include <sys/eventfd.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -47,6 +48,25 @@ static struct access next_access(struct desk *desk, uint64_t done)
     }
 }
 
+static enum mx_status await(struct arena *arena, struct mx_pool *pool, const struct access *access,
+                            struct mx_grant *grant)
+{
+    double deadline = access->arrival + access->patience;
+
+    while (clock_now(&arena->clock) < deadline) {
+        enum mx_status status =
+            mx_pool_await(pool, grant, clock_moment(&arena->clock, deadline), true);
+        if (status != MX_TIMED_OUT && status != MX_INTERRUPTED)
+            return status;
+    }
+    return mx_pool_give_up(pool, grant, MX_TIMED_OUT);
+}
+
+static void only_interrupt(int number)
+{
+    (void)number;
+}
+
 _Noreturn void worker_run(struct arena *arena, int desk_number, uint64_t done, struct mx_pool *pool,
                           int news)
 {
@@ -54,7 +74,8 @@ _Noreturn void worker_run(struct arena *arena, int desk_number, uint64_t done, s
     enum mx_status status = MX_OK;
 
     prctl(PR_SET_TIMERSLACK, 1000); /* the usual 50 microseconds would stretch short ticks */
-    while (status == MX_OK || status == MX_REJECTED) {
+    sigaction(WORKER_REMINDER, &(struct sigaction){.sa_handler = only_interrupt}, NULL);
+    while (status == MX_OK || status == MX_REJECTED || status == MX_TIMED_OUT) {
         const struct access access = next_access(desk, done++);
         const struct mx_request request = {.priority = access.priority,
                                            .key = access.key,
@@ -65,13 +86,13 @@ _Noreturn void worker_run(struct arena *arena, int desk_number, uint64_t done, s
         status = mx_pool_enter(pool, &request, &grant);
         eventfd_write(news, 1);
         if (status == MX_BUSY)
-            status = mx_pool_await(pool, &grant, MX_NEVER, false);
+            status = await(arena, pool, &access, &grant);
         if (status == MX_OK) {
             atomic_fetch_add(&arena->told, grant.predecessor_died);
             worker_serve(arena, desk, &access, grant.agent);
             status = mx_pool_release(pool, &grant);
-            eventfd_write(news, 1);
         }
+        eventfd_write(news, 1);
     }
     atomic_store(&desk->trouble, status);
     _exit(1);

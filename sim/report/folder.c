@@ -39,6 +39,8 @@ static bool write_access(struct recorder *recorder, const struct record *record,
     if (access->key)
         fprintf(folder->accesses.file, ",%d,%s", access->key,
                 access->shared ? "shared" : "exclusive");
+    if (isfinite(access->patience))
+        fprintf(folder->accesses.file, ",%s", exact_text(access->patience).text);
     fputc('\n', folder->accesses.file);
     return written(&folder->accesses, error);
 }
@@ -139,7 +141,8 @@ bool folder_open(struct folder *folder, const char *path, bool force, const stru
         return false;
 
     fputs("id,priority,arrival,service,start,finish,agent,outcome", folder->accesses.file);
-    fputs(run->keys ? ",key,key_mode\n" : "\n", folder->accesses.file);
+    fprintf(folder->accesses.file, "%s%s\n", run->keys ? ",key,key_mode" : "",
+            run->patience.text ? ",patience" : "");
     fputs("time", folder->queues.file);
     for (int priority = 0; priority < config->classes; priority++) {
         const char *name = class_name(priority, config->classes);
@@ -151,11 +154,13 @@ bool folder_open(struct folder *folder, const char *path, bool force, const stru
     return output_flush(&folder->accesses, error) && output_flush(&folder->queues, error);
 }
 
-bool folder_save(struct folder *folder, const struct run *run, struct error *error)
+bool folder_save(struct folder *folder, const struct run *run, const json_t *summary,
+                 struct error *error)
 {
     return write_queues(folder, &run->tally, true, error) && output_flush(&folder->queues, error) &&
            output_flush(&folder->accesses, error) &&
-           json_save(summary_json(run), folder->path, "summary.json", error);
+           json_save(summary ? json_deep_copy(summary) : summary_json(run), folder->path,
+                     "summary.json", error);
 }
 
 void folder_mark(struct folder *folder)

@@ -5,6 +5,8 @@
 #include "base/output.h"
 #include "run/run.h"
 
+#include <jansson.h>
+
 struct folder {
     struct recorder recorder; /* first, so that the run's pointer is ours */
     char *path;
@@ -18,8 +20,10 @@ struct folder {
 /* With a NULL `path`, a new folder under mxsim-runs/. Call folder_close() whatever it returns. */
 bool folder_open(struct folder *folder, const char *path, bool force,
                  const struct run_config *config, struct error *error);
-/* Once every access is recorded, makes the folder a whole run by adding its summary. */
-bool folder_save(struct folder *folder, const struct run *run, struct error *error);
+/* Once every access is recorded, makes the folder a whole run by adding a summary: the run's
+ * own, unless one is given. */
+bool folder_save(struct folder *folder, const struct run *run, const json_t *summary,
+                 struct error *error);
 /* To save a run that goes on: mark, record the unfinished, save, use the folder, and resume. */
 void folder_mark(struct folder *folder);
 bool folder_resume(struct folder *folder, struct error *error);

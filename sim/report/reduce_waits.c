@@ -32,7 +32,7 @@ struct waits *waits_start(const struct saved_run *run)
 
 void waits_add(struct waits *waits, const struct record *record)
 {
-    if (record->outcome != OUTCOME_SERVED)
+    if (record->outcome != OUTCOME_SERVED || (double)record->access.id < waits->run->warmup)
         return;
 
     double wait = fmax(record->start - record->access.arrival, 0);

@@ -19,6 +19,7 @@ struct saved_run {
     struct short_text policy, clock, seed;
     double origin, begin, end;
     double arrived;
+    double warmup; /* the classes' figures leave out accesses with lower ids */
     int agents, class_count;
     struct saved_class classes[MX_MAX_CLASSES];
 };

@@ -152,7 +152,8 @@ bool saved_read_accesses(const struct saved_run *run,
         const struct record record = record_in(&sheet, &columns, run);
         if (!sheet.failed)
             take(context, &record);
-        served[record.access.priority] += record.outcome == OUTCOME_SERVED;
+        served[record.access.priority] +=
+            record.outcome == OUTCOME_SERVED && (double)record.access.id >= run->warmup;
         rows++;
     }
     if (rows != run->arrived)

@@ -86,7 +86,10 @@ static void read_class(struct reading *reading, const json_t *object, struct sav
 static bool read_run(struct reading *reading, const json_t *root, struct saved_run *run)
 {
     const json_t *config = json_object_get(root, "config");
-    const json_t *classes = json_object_get(root, "classes");
+    /* With replications, the rows beside the summary are those of the first. */
+    const json_t *first = json_array_get(json_object_get(root, "replications"), 0);
+    const json_t *results = first ? first : root;
+    const json_t *classes = json_object_get(results, "classes");
     double format = json_number_value(json_object_get(root, "format"));
 
     if (format > 1)
@@ -96,14 +99,14 @@ static bool read_run(struct reading *reading, const json_t *root, struct saved_r
     if (format != 1)
         must_be(reading, "format", "1");
 
-    double begin = number_in(reading, root, "begin");
-    double end = number_in(reading, root, "end");
+    double begin = number_in(reading, results, "begin");
+    double end = number_in(reading, results, "end");
     if (end < begin)
         must_be(reading, "end", "no earlier than begin");
     run->origin = begin > end - begin ? begin : 0;
     run->begin = begin - run->origin;
     run->end = end - run->origin;
-    run->arrived = number_in(reading, root, "arrived");
+    run->arrived = number_in(reading, results, "arrived");
 
     if (json_array_size(classes) < 1 || json_array_size(classes) > MX_MAX_CLASSES)
         must_be(reading, "classes", "a list of 1 to 8 classes");
@@ -115,6 +118,7 @@ static bool read_run(struct reading *reading, const json_t *root, struct saved_r
     strcpy(reading->within, "config.");
     run->policy = text_in(reading, config, "policy");
     run->clock = text_in(reading, config, "clock");
+    run->warmup = json_number_value(json_object_get(config, "warmup"));
     run->seed = text_in(reading, config, "seed");
     if (number_in(reading, config, "agents") != run->agents || run->agents == 0)
         must_be(reading, "agents", "the sum of the classes' agents, and at least 1");

@@ -42,6 +42,10 @@ static json_t *config_json(const struct run_config *config)
     PUT(object, "hp_share",
         made ? json_real(config->pool.classes > 1 ? config->shares[0] : 0) : json_null());
     PUT(object, "shares", shares);
+    PUT(object, "load", config->load > 0 ? json_real(config->load) : json_null());
+    PUT(object, "patience", json_text(config->patience.text));
+    PUT(object, "warmup", json_count(config->warmup));
+    PUT(object, "reps", json_integer(config->reps));
     PUT(object, "keys", json_integer(config->keys));
     PUT(object, "read_share", config->keys ? json_real(config->read_share) : json_null());
     PUT(object, "kill_rate", json_real(config->kill_rate));
@@ -119,8 +123,9 @@ json_t *summary_json(const struct run *run)
     PUT(summary, "config", config_json(run->config));
     PUT(summary, "complete", json_boolean(run->complete));
     PUT(summary, "begin", json_real(tally->begin));
+    PUT(summary, "measured_from", json_real(tally->measured_from));
     PUT(summary, "end", json_real(tally->now));
-    PUT(summary, "arrived", json_count(tally_arrived(tally)));
+    PUT(summary, "arrived", json_count(tally->arrived));
     PUT(summary, "classes", classes);
     PUT(summary, "agents", agents);
     /* A virtual run has no workers and no counters, and reports no measurement of them. */
@@ -128,12 +133,12 @@ json_t *summary_json(const struct run *run)
     PUT(summary, "lost_updates", live ? json_count(facts->lost_updates) : json_null());
     PUT(summary, "torn_reads", live ? json_count(facts->torn_reads) : json_null());
     PUT(summary, "workers",
-        live ? json_pack("{si sf sf so so so}", "used", facts->workers, "mean_lag",
-                         facts->lag / fmax((double)(tally_arrived(tally) -
-                                                    MIN(facts->delayed, tally_arrived(tally))),
-                                           1),
-                         "behind", facts->behind, "delayed", json_count(facts->delayed), "killed",
-                         json_count(facts->killed), "told_of_death", json_count(facts->told))
-             : json_null());
+        live
+            ? json_pack("{si sf sf so so so}", "used", facts->workers, "mean_lag",
+                        facts->lag /
+                            fmax((double)(tally->arrived - MIN(facts->delayed, tally->arrived)), 1),
+                        "behind", facts->behind, "delayed", json_count(facts->delayed), "killed",
+                        json_count(facts->killed), "told_of_death", json_count(facts->told))
+            : json_null());
     return json_document(summary);
 }

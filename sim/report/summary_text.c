@@ -34,7 +34,7 @@ static void print_classes(const json_t *classes)
         const json_t *class = json_array_get(classes, i);
         table_cell(&table, "%s", json_text_at(class, "name"));
         table_cell(&table, "%.0f", json_number_at(class, "served"));
-        table_cell(&table, "%.0f", json_number_at(class, "rejected"));
+        table_cell(&table, "%s", ROUNDED(class, "rejected"));
         table_cell(&table, "%s", ROUNDED(class, "wait.mean"));
         table_cell(&table, "%s", ROUNDED(class, "wait.p50"));
         table_cell(&table, "%s", ROUNDED(class, "wait.p99"));
@@ -42,6 +42,24 @@ static void print_classes(const json_t *classes)
         table_cell(&table, "%.0f", json_number_at(class, "borrowed"));
         table_cell(&table, "%.0f", json_number_at(class, "overtaken"));
     }
+    table_print(&table, stdout);
+}
+
+static void print_margins(const json_t *classes)
+{
+    static const char *const figures[] = {"wait.mean", "wait.p50", "wait.p99", "wait.max"};
+    struct table table = table_start("lrrrr", "95% interval|mean wait|p50|p99|max");
+
+    for (size_t i = 0; i < json_array_size(classes); i++) {
+        const json_t *class = json_array_get(classes, i);
+        table_cell(&table, "%s", json_text_at(class, "name"));
+        for (size_t j = 0; j < sizeof figures / sizeof *figures; j++)
+            table_cell(&table, "%s",
+                       interval_text(json_number_at(class, figures[j]),
+                                     json_number_at(json_member(class, "ci95"), figures[j]))
+                           .text);
+    }
+    putchar('\n');
     table_print(&table, stdout);
 }
 
@@ -92,7 +110,7 @@ static void print_class_notes(const json_t *class, bool rejects)
 
     for (size_t i = 0; i < sizeof ends / sizeof *ends; i++)
         if (json_number_at(class, ends[i][0]) > 0)
-            printf("Of class %s, %.0f %s.\n", name, json_number_at(class, ends[i][0]), ends[i][1]);
+            printf("Of class %s, %s %s.\n", name, ROUNDED(class, ends[i][0]), ends[i][1]);
     if (!json_is_true(json_object_get(class, "overloaded")))
         return;
     printf("Overload: class %s is offered more than it can serve", name);
@@ -134,15 +152,23 @@ static void print_live_notes(const json_t *summary)
 void summary_print(const json_t *summary)
 {
     const json_t *classes = json_object_get(summary, "classes");
+    size_t reps = json_array_size(json_object_get(summary, "replications"));
     bool backlogs = mx_policy_named(json_text_at(summary, "config.policy"))->backlogs;
     bool rejects = backlogs && strcmp(json_text_at(summary, "config.when_full"), "reject") == 0;
 
     print_heading(summary);
     print_classes(classes);
+    if (reps > 1)
+        print_margins(classes);
     if (backlogs)
         print_backlogs(classes);
     print_agents(json_object_get(summary, "agents"));
     puts("\nWaits are in ticks. Queue lengths are averaged over time.");
+    if (reps > 1)
+        printf("The figures are means over %zu replications; the first line is of the first.\n",
+               reps);
+    if (json_number_at(summary, "config.warmup") > 0)
+        printf("They leave out a warm-up of %s.\n", COUNTED(summary, "config.warmup", "access"));
     for (size_t i = 0; i < json_array_size(classes); i++)
         print_class_notes(json_array_get(classes, i), rejects);
     if (json_is_object(json_object_get(summary, "workers")))

@@ -9,8 +9,9 @@ struct access {
     uint64_t id; /* counts from 0, in order of arrival */
     double arrival;
     double service;
-    int priority; /* its class; 0 is the highest */
-    uint16_t key; /* from 1; 0 for none */
+    double patience; /* how long it will wait; infinite for ever */
+    int priority;    /* its class; 0 is the highest */
+    uint16_t key;    /* from 1; 0 for none */
     bool shared;
 };
 

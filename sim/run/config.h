@@ -15,6 +15,7 @@ enum run_clock {
 enum {
     WORKERS_MOST = 4096,
     KEYS_MOST = 4096,
+    REPS_MOST = 10000,
 };
 
 struct run_config {
@@ -24,8 +25,14 @@ struct run_config {
     int workers;
     double kill_rate; /* a tick */
     uint64_t seed;
-    int keys;          /* or 0 */
-    double read_share; /* of accesses, those that want their key shared */
+    int reps;        /* how many replications there are ... */
+    int replication; /* ... and which this is; each has its own random streams */
+    uint64_t warmup; /* accesses that the statistics leave out */
+    double load;    /* the share of all agents' time that is asked for; 0: as the workload has it */
+    double stretch; /* what that multiplies the gaps by */
+    struct dist patience; /* its text is NULL if nobody gives up */
+    int keys;             /* or 0 */
+    double read_share;    /* of accesses, those that want their key shared */
 
     uint64_t accesses;         /* 0: until stopped, or to the trace's end */
     const struct trace *trace; /* or NULL, and then: */

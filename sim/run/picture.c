@@ -105,16 +105,12 @@ static void set_level(struct view *view, int priority, int level)
     *latest = level > *latest ? level : *latest;
 }
 
-static bool waits_at(enum mx_place place)
-{
-    return place != MX_NOWHERE && place != MX_IN_SERVICE;
-}
-
 void picture_count(struct view *view, const struct mx_move *move, double now)
 {
     extend_history(view, now);
     set_level(view, move->priority,
-              view->classes[move->priority].level + waits_at(move->to) - waits_at(move->from));
+              view->classes[move->priority].level + mx_waits_at(move->to) -
+                  mx_waits_at(move->from));
 }
 
 void picture_snapshot(struct view *view, const struct mx_snapshot *snapshot, double now)

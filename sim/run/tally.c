@@ -4,11 +4,13 @@
 
 #include <stdlib.h>
 
-void tally_start(struct tally *tally, const struct mx_config *config, double begin)
+void tally_start(struct tally *tally, const struct mx_config *config, double begin, uint64_t warmup)
 {
     *tally = (struct tally){
         .begin = begin,
         .now = begin,
+        .measured_from = begin,
+        .warmup = warmup,
         .class_count = config->classes,
         .classes = NEW(struct class_tally, config->classes),
         .agents = NEW(struct agent_tally, mx_config_agents(config)),
@@ -31,14 +33,26 @@ double gauge_average(const struct gauge *gauge, const struct tally *tally)
 {
     double area = gauge->area + gauge->level * (tally->now - gauge->since);
 
-    return tally->now > tally->begin ? area / (tally->now - tally->begin) : 0;
+    return tally->now > tally->measured_from ? area / (tally->now - tally->measured_from) : 0;
 }
 
-uint64_t tally_arrived(const struct tally *tally)
+static void restart(struct gauge *gauge, double now)
 {
-    uint64_t arrived = 0;
+    *gauge = (struct gauge){.level = gauge->level, .largest = gauge->level, .since = now};
+}
 
-    for (int priority = 0; priority < tally->class_count; priority++)
-        arrived += tally->classes[priority].arrived;
-    return arrived;
+void tally_end_warmup(struct tally *tally)
+{
+    if (tally->warmup == 0) /* a live run's first arrival is a little after its begin */
+        return;
+    tally->measured_from = tally->now;
+    for (int priority = 0; priority < tally->class_count; priority++) {
+        restart(&tally->classes[priority].overflow, tally->now);
+        restart(&tally->classes[priority].outside, tally->now);
+    }
+    for (int agent = 0; agent < tally->agent_count; agent++) {
+        restart(&tally->agents[agent].queue, tally->now);
+        restart(&tally->agents[agent].busy, tally->now);
+        tally->agents[agent].activations = 0;
+    }
 }

@@ -36,17 +36,22 @@ struct agent_tally {
 
 struct tally {
     double begin, now;
+    double measured_from; /* the arrival that ended the warm-up */
+    uint64_t warmup;      /* accesses with lower ids are in no count */
+    uint64_t arrived;     /* but in this one */
     int class_count, agent_count;
     struct class_tally *classes;
     struct agent_tally *agents;
 };
 
-void tally_start(struct tally *tally, const struct mx_config *config, double begin);
+void tally_start(struct tally *tally, const struct mx_config *config, double begin,
+                 uint64_t warmup);
 void tally_free(struct tally *tally);
 
-/* From the run's begin until tally->now. */
+/* From the end of the warm-up until tally->now. */
 double gauge_average(const struct gauge *gauge, const struct tally *tally);
-uint64_t tally_arrived(const struct tally *tally);
+/* Forgets everything but the present levels. */
+void tally_end_warmup(struct tally *tally);
 
 /* The rest is inline: the virtual clock spends most of its time here. */
 
@@ -59,6 +64,13 @@ static inline void gauge_change(struct gauge *gauge, int32_t step, double now)
         gauge->largest = gauge->level > gauge->largest ? gauge->level : gauge->largest;
 }
 
+static inline void tally_arrival(struct tally *tally, struct class_tally *class)
+{
+    if (tally->arrived == tally->warmup)
+        tally_end_warmup(tally);
+    class->arrived += tally->arrived++ >= tally->warmup;
+}
+
 static inline void tally_started(struct tally *tally, const struct mx_move *move,
                                  struct record *record)
 {
@@ -68,6 +80,8 @@ static inline void tally_started(struct tally *tally, const struct mx_move *move
 
     record->start = now;
     record->agent = (int)move->agent;
+    if (id < tally->warmup)
+        return;
     histogram_add(&class->waits, now - record->access.arrival);
     class->borrowed += tally->agents[move->agent].priority != move->priority;
     if (now > class->last_start)
@@ -80,11 +94,13 @@ static inline void tally_started(struct tally *tally, const struct mx_move *move
 static inline void tally_left(struct tally *tally, const struct mx_move *move,
                               struct record *record)
 {
-    ++*mx_total_of(&tally->classes[move->priority].left, move->why);
+    bool counts = record->access.id >= tally->warmup;
+
+    *mx_total_of(&tally->classes[move->priority].left, move->why) += counts;
     if (move->from == MX_IN_SERVICE)
         record->finish = tally->now;
     if (move->why == MX_FINISHED)
-        tally->agents[move->agent].served++;
+        tally->agents[move->agent].served += counts;
     record->outcome = move->why == MX_FINISHED  ? OUTCOME_SERVED
                       : move->why == MX_GAVE_UP ? OUTCOME_GAVE_UP
                       : move->why == MX_DIED    ? OUTCOME_DIED
@@ -99,7 +115,7 @@ static inline void tally_move(struct tally *tally, const struct mx_move *move,
     double now = tally->now;
 
     if (move->from == MX_NOWHERE)
-        class->arrived++;
+        tally_arrival(tally, class);
     else if (move->from == MX_IN_BACKLOG)
         gauge_change(class->outside.level ? &class->outside : &class->overflow, -1, now);
     else if (move->from == MX_IN_QUEUE)

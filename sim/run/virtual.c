@@ -1,6 +1,7 @@
 /* The virtual clock: the core, driven from one event to the next. */
 #include "base/memory.h"
 #include "base/signals.h"
+#include "run/deadlines.h"
 #include "run/finishes.h"
 #include "run/run.h"
 
@@ -17,7 +18,8 @@ struct engine {
     struct mx_core core;
     struct record *records; /* by ticket */
     struct finishes finishes;
-    uint64_t next_id;
+    bool impatient;
+    struct deadlines deadlines; /* of all who wait, if they are impatient */
 };
 
 static bool grow(struct engine *engine, struct error *error)
@@ -34,7 +36,20 @@ static bool grow(struct engine *engine, struct error *error)
                    memory_resized(engine->core.state, 1, mx_core_size(config, capacity)), config,
                    capacity);
     RESIZE(engine->records, capacity);
+    if (engine->impatient)
+        deadlines_reserve(&engine->deadlines, capacity);
     return true;
+}
+
+static void mind_deadline(struct engine *engine, const struct mx_move *move)
+{
+    const struct access *access = &engine->records[move->ticket].access;
+
+    if (mx_waits_at(move->to) && !mx_waits_at(move->from))
+        deadlines_add(&engine->deadlines, (struct deadline){access->arrival + access->patience,
+                                                            access->id, move->ticket});
+    else if (mx_waits_at(move->from) && !mx_waits_at(move->to))
+        deadlines_remove(&engine->deadlines, move->ticket);
 }
 
 /* Follows up the core's moves. `idle` is an agent that has just finished, or MX_NONE. */
@@ -49,6 +64,8 @@ static inline bool follow(struct engine *engine, uint32_t idle, struct error *er
 
         struct record *record = &engine->records[move->ticket];
         tally_move(&run->tally, move, record);
+        if (engine->impatient)
+            mind_deadline(engine, move);
         if (move->to == MX_IN_SERVICE) {
             finishes_set(&engine->finishes, move->agent, run->tally.now + record->access.service);
             idle = move->agent == idle ? MX_NONE : idle;
@@ -68,12 +85,22 @@ static inline bool step(struct engine *engine, struct error *error)
     const struct access *access = workload_next(&run->workload);
     const struct finish finish = finishes_first(&engine->finishes);
 
+    /* On a tie: finishes, then those who give up, then arrivals. */
+    if (engine->deadlines.count > 0) {
+        const struct deadline first = engine->deadlines.heap[1];
+        if (first.time < finish.time.ticks && first.time <= access->arrival) {
+            if (!run_reach(run, first.time, error))
+                return false;
+            mx_core_leave(core, first.ticket, MX_GAVE_UP, first.time);
+            return follow(engine, MX_NONE, error);
+        }
+    }
     if (access->arrival < finish.time.ticks) {
         if ((mx_core_full(core) && !grow(engine, error)) || !run_reach(run, access->arrival, error))
             return false;
         uint32_t ticket =
             mx_core_arrive(core, access->priority, access->key, access->shared, access->arrival);
-        engine->records[ticket] = record_of(access, engine->next_id++);
+        engine->records[ticket] = record_of(access, run->tally.arrived);
         workload_advance(&run->workload);
         return follow(engine, MX_NONE, error);
     }
@@ -95,11 +122,13 @@ bool run_virtual(struct run *run, struct error *error)
         .core.moves = NEW(struct mx_move, mx_core_most_moves(config)),
         .records = NEW(struct record, FIRST_CAPACITY),
         .finishes = finishes_for(mx_config_agents(config)),
+        .impatient = run->config->patience.text != NULL,
     };
     bool ok = true;
 
     mx_core_init(&engine.core, memory_zeroed(1, mx_core_size(config, FIRST_CAPACITY)), config,
                  FIRST_CAPACITY);
+    deadlines_reserve(&engine.deadlines, FIRST_CAPACITY);
     while (ok && !run->complete && !signals_stop())
         for (int i = 0; ok && !run->complete && i < EVENTS_BETWEEN_CHECKS; i++)
             ok = step(&engine, error);
@@ -111,6 +140,7 @@ bool run_virtual(struct run *run, struct error *error)
     free(engine.core.state);
     free(engine.core.moves);
     free(engine.records);
+    deadlines_free(&engine.deadlines);
     free(engine.finishes.tree);
     return ok && recorded;
 }

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <sys/param.h>
 
-static uint64_t planned(const struct run_config *config)
+uint64_t workload_planned(const struct run_config *config)
 {
     if (config->trace && (config->accesses == 0 || config->accesses > config->trace->count))
         return config->trace->count;
@@ -14,9 +14,10 @@ static uint64_t planned(const struct run_config *config)
 
 void workload_start(struct workload *workload, const struct run_config *config)
 {
-    *workload = (struct workload){.config = config, .planned = planned(config)};
+    *workload = (struct workload){.config = config, .planned = workload_planned(config)};
     for (int stream = 0; stream < STREAMS; stream++)
-        workload->streams[stream] = random_stream(config->seed, (uint64_t)stream);
+        workload->streams[stream] =
+            random_stream(config->seed, (uint64_t)config->replication << 32 | (uint64_t)stream);
     workload_refill(workload);
 }
 
@@ -25,6 +26,7 @@ static void generate(struct workload *workload, size_t count)
     const struct run_config *config = workload->config;
     struct random classes = workload->streams[STREAM_CLASS];
     double arrival = workload->next_arrival;
+    const double stretch = config->stretch;
     double gaps[WORKLOAD_BATCH];
     double services[WORKLOAD_BATCH];
     double picks[WORKLOAD_BATCH];
@@ -32,8 +34,9 @@ static void generate(struct workload *workload, size_t count)
     dist_draw(&config->arrival, &workload->streams[STREAM_GAPS], gaps, count);
     dist_draw(&config->service, &workload->streams[STREAM_SERVICE], services, count);
     for (size_t i = 0; i < count; i++) {
-        workload->batch[i] = (struct access){.arrival = arrival, .service = services[i]};
-        arrival += gaps[i];
+        workload->batch[i] =
+            (struct access){.arrival = arrival, .service = services[i], .patience = HUGE_VAL};
+        arrival += gaps[i] * stretch;
         picks[i] = random_unit(&classes);
     }
     workload->next_arrival = arrival;
@@ -45,6 +48,13 @@ static void generate(struct workload *workload, size_t count)
         for (size_t i = 0; i < count; i++)
             workload->batch[i].priority += picks[i] >= higher;
     }
+}
+
+static double stretched(const struct run_config *config, double arrival)
+{
+    double first = config->trace->rows[0].arrival;
+
+    return config->load > 0 ? first + (arrival - first) * config->stretch : arrival;
 }
 
 static void pick_key(const struct run_config *config, struct random *random, struct access *access)
@@ -61,13 +71,18 @@ void workload_refill(struct workload *workload)
 
     for (size_t i = 0; trace && i < count; i++) {
         const struct trace_row *row = &trace->rows[workload->made + i];
-        workload->batch[i] = (struct access){
-            .arrival = row->arrival, .service = row->service, .priority = row->priority};
+        workload->batch[i] = (struct access){.arrival = stretched(workload->config, row->arrival),
+                                             .service = row->service,
+                                             .patience = HUGE_VAL,
+                                             .priority = row->priority};
     }
     if (!trace)
         generate(workload, count);
     for (size_t i = 0; workload->config->keys && i < count; i++)
         pick_key(workload->config, &workload->streams[STREAM_KEYS], &workload->batch[i]);
+    for (size_t i = 0; workload->config->patience.text && i < count; i++)
+        dist_draw(&workload->config->patience, &workload->streams[STREAM_PATIENCE],
+                  &workload->batch[i].patience, 1);
     workload->batch[count].arrival = HUGE_VAL;
     workload->made += count;
     workload->count = count;
@@ -78,38 +93,55 @@ struct access workload_extra(struct workload *workload, int priority, double now
 {
     const struct run_config *config = workload->config;
     struct random *random = &workload->streams[STREAM_BY_HAND];
-    struct access access = {.arrival = now, .priority = priority};
+    struct access access = {.arrival = now, .patience = HUGE_VAL, .priority = priority};
 
     if (config->trace)
         access.service = config->trace->rows[random_below(random, config->trace->count)].service;
     else
         dist_draw(&config->service, random, &access.service, 1);
+    if (config->patience.text)
+        dist_draw(&config->patience, random, &access.patience, 1);
     if (config->keys)
         pick_key(config, random, &access);
     return access;
 }
 
-static void find_offered(const struct run_config *config, struct load *loads)
+/* So much work comes in `gaps` × stretch + `tail` ticks. */
+struct demand {
+    double work[MX_MAX_CLASSES];
+    double total, gaps, tail;
+};
+
+static struct demand demand_of(const struct run_config *config)
 {
+    struct demand demand = {0};
+
     if (!config->trace) {
-        for (int priority = 0; priority < config->pool.classes; priority++) {
-            double work = config->shares[priority] * dist_mean(&config->service);
-            loads[priority].offered = work > 0 ? work / dist_mean(&config->arrival) : 0;
-        }
-        return;
+        demand.total = dist_mean(&config->service);
+        demand.gaps = dist_mean(&config->arrival);
+        for (int priority = 0; priority < config->pool.classes; priority++)
+            demand.work[priority] = config->shares[priority] * demand.total;
+        return demand;
     }
 
     const struct trace_row *rows = config->trace->rows;
-    uint64_t count = planned(config);
-    double work = 0;
+    uint64_t count = workload_planned(config);
     for (size_t i = 0; i < count; i++) {
-        loads[rows[i].priority].offered += rows[i].service;
-        work += rows[i].service;
+        demand.work[rows[i].priority] += rows[i].service;
+        demand.total += rows[i].service;
     }
+    demand.gaps = rows[count - 1].arrival - rows[0].arrival;
     /* The last to arrive needs time too, or a short trace would always seem an overload. */
-    double span = rows[count - 1].arrival - rows[0].arrival + work / (double)count;
-    for (int priority = 0; work > 0 && priority < config->pool.classes; priority++)
-        loads[priority].offered /= span;
+    demand.tail = demand.total / (double)count;
+    return demand;
+}
+
+double workload_stretch(const struct run_config *config)
+{
+    struct demand demand = demand_of(config);
+    double span = demand.total / (config->load * mx_config_agents(&config->pool));
+
+    return demand.gaps > 0 ? (span - demand.tail) / demand.gaps : 0;
 }
 
 /* What the classes from `first` to `last` leave over, if they share among themselves. */
@@ -128,10 +160,12 @@ void workload_loads(const struct run_config *config, struct load loads[MX_MAX_CL
     const struct mx_config *pool = &config->pool;
     enum mx_sharing sharing = mx_policy_named(pool->policy)->sharing;
     double unclaimed = mx_config_agents(pool);
+    const struct demand demand = demand_of(config);
+    double span = demand.gaps * config->stretch + demand.tail;
 
     for (int priority = 0; priority < MX_MAX_CLASSES; priority++)
-        loads[priority] = (struct load){0};
-    find_offered(config, loads);
+        loads[priority] =
+            (struct load){demand.work[priority] > 0 ? demand.work[priority] / span : 0, 0};
     for (int priority = 0; priority < pool->classes; priority++) {
         struct load *load = &loads[priority];
         load->capacity = sharing == MX_SHARES_ALL ? unclaimed : pool->agents[priority];

@@ -16,6 +16,7 @@ enum stream {
     STREAM_BY_HAND,
     STREAM_KEYS,
     STREAM_KILLS,
+    STREAM_PATIENCE,
     STREAMS
 };
 
@@ -33,6 +34,8 @@ struct workload {
     struct access batch[WORKLOAD_BATCH + 1]; /* after the last, one that arrives at infinity */
 };
 
+/* How many accesses there will be; 0 if there is no end. */
+uint64_t workload_planned(const struct run_config *config);
 void workload_start(struct workload *workload, const struct run_config *config);
 void workload_refill(struct workload *workload);
 
@@ -56,5 +59,8 @@ struct load {
     double offered, capacity;
 };
 void workload_loads(const struct run_config *config, struct load loads[MX_MAX_CLASSES]);
+
+/* What the gaps must be multiplied by to give config->load; not positive if nothing would. */
+double workload_stretch(const struct run_config *config);
 
 #endif

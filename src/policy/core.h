@@ -22,6 +22,11 @@ enum __attribute__((packed)) mx_place {
     MX_IN_SERVICE,
 };
 
+static inline bool mx_waits_at(enum mx_place place)
+{
+    return place != MX_NOWHERE && place != MX_IN_SERVICE;
+}
+
 enum __attribute__((packed)) mx_why {
     MX_FOUND_ASLEEP, /* arrivals ... */
     MX_ACTIVATED,

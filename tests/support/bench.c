@@ -1,10 +1,16 @@
 #include "support/bench.h"
 
+#include "base/child.h"
+#include "base/signals.h"
 #include "base/table.h"
 #include "base/text.h"
+#include "support/test.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static struct table targets;
 static bool missed;
@@ -38,6 +44,22 @@ int bench_report(void)
     table_print(&targets, stdout);
     putchar('\n');
     return missed;
+}
+
+struct bench_run bench_command(const char *command)
+{
+    const char *line = text_of("exec %s >/dev/null", command);
+    double start = wall_seconds();
+    struct rusage usage;
+    int status;
+    pid_t pid = child_fork();
+
+    if (pid == 0) {
+        execlp("sh", "sh", "-c", line, NULL);
+        _exit(127);
+    }
+    bench_require(pid > 0 && wait4(pid, &status, 0, &usage) == pid && status == 0, command);
+    return (struct bench_run){wall_seconds() - start, (double)usage.ru_maxrss / 1024};
 }
 
 void *bench_shared(size_t size)

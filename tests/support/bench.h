@@ -13,6 +13,13 @@ void bench_target(const char *what, double figure, const char *unit, double most
 /* Prints the targets. Returns the exit status: 1 if one was missed. */
 int bench_report(void);
 
+struct bench_run {
+    double seconds, megabytes; /* on the wall; at the peak */
+};
+
+/* Runs one command, which must succeed, and drops its output. */
+struct bench_run bench_command(const char *command);
+
 /* Zeroed memory that children share. */
 void *bench_shared(size_t size);
 /* Ends the benchmark if something that it relies on did not work. */

@@ -171,6 +171,13 @@ TEST(k_kills_a_holder_and_the_next_takes_over)
     assert_matches(screen, "#0 high: its process gets kill -9");
 }
 
+TEST(a_step_reaches_the_end_of_someones_patience)
+{
+    start_crowd(1, "--agents 1 --policy priority --patience const:7000");
+    tmux_keys("s");
+    assert_matches(tmux_wait_for("#1 low: gives up"), "tick 7000 ");
+}
+
 TEST(the_worker_limit_shows)
 {
     tmux_start(80, 24, "mxsim --workers 2 --service const:90000 --tick 1ms");
@@ -201,6 +208,7 @@ int main(void)
         TMUX_TEST(plus_and_minus_change_the_speed),
         TMUX_TEST(h_and_l_add_an_access),
         TMUX_TEST(k_kills_a_holder_and_the_next_takes_over),
+        TMUX_TEST(a_step_reaches_the_end_of_someones_patience),
         TMUX_TEST(the_worker_limit_shows),
         TMUX_TEST(a_peak_between_two_frames_shows),
         TMUX_TEST(p_plots_while_the_run_goes_on),
