@@ -24,7 +24,8 @@ SIM_LIBS = $(shell pkg-config --libs ncursesw jansson) -lcsv -lm -pthread
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 LIB_SOURCES := $(wildcard src/*/*.c)
-SIM_SOURCES := $(filter-out sim/cli/main.c,$(wildcard sim/*/*.c))
+SIM_SOURCES := $(filter-out sim/cli/main.c sim/run/engine.c,$(wildcard sim/*/*.c))
+ENGINES := $(patsubst src/policies/%.c,$(BUILD)/engines/%.o,$(wildcard src/policies/*.c))
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
 SUPPORT_SOURCES := $(wildcard tests/support/*.c)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
@@ -80,6 +81,12 @@ $(BUILD)/sim/%.o: sim/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) $(STRICT) -c $< -o $@
 
+# Vectorised, the tree of finishes takes twice as long.
+$(ENGINES): $(BUILD)/engines/%.o: sim/run/engine.c
+	@mkdir -p $(@D)
+	$(COMPILE) $(STRICT) -fno-tree-slp-vectorize \
+		-DPOLICY_FILE='"policies/$*.c"' -DENGINE=engine_$* -c $< -o $@
+
 $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) -Itests -c $< -o $@
@@ -95,7 +102,7 @@ $(BUILD)/plot_scripts.o: $(wildcard plots/*.gp) sim/report/gnuplot.h
 	$(COMPILE) -c $(@:.o=.c) -o $@
 
 $(BUILD)/libmxsim.a: $(call objects,$(LIB_SOURCES))
-$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES)) $(BUILD)/plot_scripts.o
+$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES)) $(ENGINES) $(BUILD)/plot_scripts.o
 $(BUILD)/support.a: $(call objects,$(SUPPORT_SOURCES))
 $(BUILD)/%.a:
 	rm -f $@
@@ -113,4 +120,4 @@ $(BUILD)/mxsim: $(BUILD)/sim/cli/main.o $(BUILD)/sim.a $(BUILD)/libmxsim.a
 $(TESTS) $(BENCHES): %: %.o $(BUILD)/support.a $(BUILD)/sim.a $(BUILD)/libmxsim.a
 	$(LINK) $^ -lcmocka $(SIM_LIBS) -o $@
 
--include $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))
+-include $(ENGINES:.o=.d) $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

@@ -54,7 +54,7 @@ static inline struct record record_of(const struct access *access, uint64_t id)
 /* Moves the run's time on, and never back. */
 static inline bool run_reach(struct run *run, double now, struct error *error)
 {
-    if (run->recorder && now > run->tally.now &&
+    if (MX_RARELY(run->recorder) && now > run->tally.now &&
         !run->recorder->instant(run->recorder, &run->tally, error))
         return false;
     run->tally.now = now > run->tally.now ? now : run->tally.now;
@@ -63,7 +63,7 @@ static inline bool run_reach(struct run *run, double now, struct error *error)
 
 static inline bool run_record(struct run *run, const struct record *record, struct error *error)
 {
-    return !run->recorder || run->recorder->access(run->recorder, record, error);
+    return !MX_RARELY(run->recorder) || run->recorder->access(run->recorder, record, error);
 }
 
 #endif

@@ -64,9 +64,19 @@ static inline void gauge_change(struct gauge *gauge, int32_t step, double now)
         gauge->largest = gauge->level > gauge->largest ? gauge->level : gauge->largest;
 }
 
+/* The same for a level of 0 or 1, in fewer steps. */
+static inline void gauge_switch(struct gauge *gauge, bool on, double now)
+{
+    if (on)
+        gauge->since = now;
+    else
+        gauge->area += now - gauge->since;
+    gauge->level = on;
+}
+
 static inline void tally_arrival(struct tally *tally, struct class_tally *class)
 {
-    if (tally->arrived == tally->warmup)
+    if (MX_RARELY(tally->arrived == tally->warmup))
         tally_end_warmup(tally);
     class->arrived += tally->arrived++ >= tally->warmup;
 }
@@ -80,7 +90,7 @@ static inline void tally_started(struct tally *tally, const struct mx_move *move
 
     record->start = now;
     record->agent = (int)move->agent;
-    if (id < tally->warmup)
+    if (MX_RARELY(id < tally->warmup))
         return;
     histogram_add(&class->waits, now - record->access.arrival);
     class->borrowed += tally->agents[move->agent].priority != move->priority;
@@ -121,7 +131,7 @@ static inline void tally_move(struct tally *tally, const struct mx_move *move,
     else if (move->from == MX_IN_QUEUE)
         gauge_change(&tally->agents[move->agent].queue, -1, now);
     else if (move->to == MX_NOWHERE)
-        gauge_change(&tally->agents[move->agent].busy, -1, now);
+        gauge_switch(&tally->agents[move->agent].busy, false, now);
 
     if (move->to == MX_NOWHERE) {
         tally_left(tally, move, record);
@@ -132,7 +142,7 @@ static inline void tally_move(struct tally *tally, const struct mx_move *move,
         gauge_change(&tally->agents[move->agent].queue, 1, now);
     } else {
         if (move->from != MX_AT_KEY)
-            gauge_change(&tally->agents[move->agent].busy, 1, now);
+            gauge_switch(&tally->agents[move->agent].busy, true, now);
         tally->agents[move->agent].activations += move->why == MX_ACTIVATED;
         if (move->to == MX_IN_SERVICE)
             tally_started(tally, move, record);

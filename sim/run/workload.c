@@ -21,33 +21,45 @@ void workload_start(struct workload *workload, const struct run_config *config)
     workload_refill(workload);
 }
 
+static void pick_classes(struct workload *workload, size_t count)
+{
+    const struct run_config *config = workload->config;
+    struct random random = workload->streams[STREAM_CLASS];
+    int lowest = config->pool.classes - 1;
+    double picks[WORKLOAD_BATCH];
+    double higher = 0;
+
+    if (config->shares[lowest] == 1)
+        return;
+    for (size_t i = 0; i < count; i++)
+        picks[i] = random_unit(&random);
+    workload->streams[STREAM_CLASS] = random;
+    for (int priority = 0; priority < lowest; priority++) {
+        higher += config->shares[priority];
+        for (size_t i = 0; i < count; i++)
+            workload->batch[i].priority -= picks[i] < higher;
+    }
+}
+
 static void generate(struct workload *workload, size_t count)
 {
     const struct run_config *config = workload->config;
-    struct random classes = workload->streams[STREAM_CLASS];
-    double arrival = workload->next_arrival;
+    const struct access usual = {.patience = HUGE_VAL, .priority = config->pool.classes - 1};
     const double stretch = config->stretch;
+    double arrival = workload->next_arrival;
     double gaps[WORKLOAD_BATCH];
     double services[WORKLOAD_BATCH];
-    double picks[WORKLOAD_BATCH];
 
     dist_draw(&config->arrival, &workload->streams[STREAM_GAPS], gaps, count);
     dist_draw(&config->service, &workload->streams[STREAM_SERVICE], services, count);
     for (size_t i = 0; i < count; i++) {
-        workload->batch[i] =
-            (struct access){.arrival = arrival, .service = services[i], .patience = HUGE_VAL};
+        workload->batch[i] = usual;
+        workload->batch[i].arrival = arrival;
+        workload->batch[i].service = services[i];
         arrival += gaps[i] * stretch;
-        picks[i] = random_unit(&classes);
     }
     workload->next_arrival = arrival;
-    workload->streams[STREAM_CLASS] = classes;
-
-    double higher = 0;
-    for (int priority = 0; priority < config->pool.classes - 1; priority++) {
-        higher += config->shares[priority];
-        for (size_t i = 0; i < count; i++)
-            workload->batch[i].priority += picks[i] >= higher;
-    }
+    pick_classes(workload, count);
 }
 
 static double stretched(const struct run_config *config, double arrival)

@@ -6,7 +6,7 @@
 #ifndef MX_AGENT_RANKING_H
 #define MX_AGENT_RANKING_H
 
-#include "policy/core.h"
+#include "policy/layer.h"
 
 #define MX_UNRANKED UINT64_MAX /* inactive, or no agent at all */
 
@@ -25,7 +25,7 @@ static inline struct mx_best mx_best_of(const struct mx_core *core, int priority
 /* Call it whenever an agent's duty or the length of its queue has changed. */
 static inline void mx_rerank(const struct mx_core *core, uint32_t number)
 {
-    struct mx_journal *journal = core->journal;
+    struct mx_journal *journal = mx_journal_of(core);
     const struct mx_agent *agent = &core->agents[number];
     const struct mx_class *class = &core->state->classes[agent->priority];
     uint64_t *tree = core->rankings + class->tree;

@@ -12,6 +12,8 @@
 
 #include <mxsim/config.h>
 
+#define MX_RARELY(condition) __builtin_expect(!!(condition), false)
+
 #define MX_NONE UINT32_MAX /* no ticket, no agent */
 
 enum __attribute__((packed)) mx_place {
@@ -55,7 +57,7 @@ struct mx_list {
     uint32_t head, tail, length;
 };
 
-/* One word, so that a move is one store. */
+/* One word, so that a move is one entry in the journal. */
 struct mx_where {
     uint32_t agent;
     enum mx_place place;
@@ -127,7 +129,7 @@ enum mx_sharing {
     MX_SHARES_ALL,   /* what higher classes leave over; a class needs no agents of its own */
 };
 
-/* A policy is one file that defines one of these, and one line in registry.c. */
+/* A policy is one file that defines one of these, and one line in registry.h. */
 struct mx_policy {
     const char *name;
     const char *summary; /* a few plain sentences */

@@ -2,11 +2,11 @@
 #ifndef MX_LIST_H
 #define MX_LIST_H
 
-#include "policy/core.h"
+#include "policy/layer.h"
 
 static inline void mx_list_push(const struct mx_core *core, struct mx_list *list, uint32_t ticket)
 {
-    struct mx_journal *journal = core->journal;
+    struct mx_journal *journal = mx_journal_of(core);
     uint32_t *link = list->length ? &core->tickets[list->tail].next : &list->head;
 
     MX_SET(journal, core->tickets[ticket].next, MX_NONE);
@@ -18,7 +18,7 @@ static inline void mx_list_push(const struct mx_core *core, struct mx_list *list
 
 static inline void mx_list_remove(const struct mx_core *core, struct mx_list *list, uint32_t ticket)
 {
-    struct mx_journal *journal = core->journal;
+    struct mx_journal *journal = mx_journal_of(core);
     uint32_t next = core->tickets[ticket].next;
     uint32_t previous = core->tickets[ticket].previous;
     uint32_t *forward = previous == MX_NONE ? &list->head : &core->tickets[previous].next;

@@ -1,18 +1,14 @@
+#include "policy/registry.h"
+
 #include "policy/core.h"
 
 #include <string.h>
 
-#define EACH_POLICY(X) \
-    X(agents)          \
-    X(semaphore)       \
-    X(fcfs)            \
-    X(priority)
-
 #define DECLARE(name) extern const struct mx_policy mx_policy_##name;
 #define ADDRESS(name) &mx_policy_##name,
 
-EACH_POLICY(DECLARE)
-const struct mx_policy *const mx_policies[] = {EACH_POLICY(ADDRESS) NULL};
+MX_EACH_POLICY(DECLARE)
+const struct mx_policy *const mx_policies[] = {MX_EACH_POLICY(ADDRESS) NULL};
 
 const struct mx_policy *mx_policy_named(const char *name)
 {

@@ -3,13 +3,8 @@
 #define MX_STEPS_H
 
 #include "policy/agent_ranking.h"
-#include "policy/core.h"
+#include "policy/keys.h"
 #include "policy/list.h"
-
-/* Starts those at the front of a key's line. In keys.c. */
-void mx_keys_admit(struct mx_core *core, uint64_t key);
-/* Puts a ticket in its key's line. Returns whether it may start at once. */
-bool mx_keys_join(struct mx_core *core, uint32_t ticket);
 
 static inline int mx_priority_of(const struct mx_core *core, uint32_t ticket)
 {
@@ -21,31 +16,23 @@ static inline struct mx_list *mx_backlog(const struct mx_core *core, int priorit
     return &core->state->classes[priority].backlog;
 }
 
-static inline void mx_move_to(struct mx_core *core, uint32_t ticket, enum mx_place to,
-                              uint32_t agent, enum mx_why why)
-{
-    struct mx_where where = core->tickets[ticket].where;
-
-    core->moves[core->move_count++] =
-        (struct mx_move){ticket, agent, why, where.place, to, where.priority};
-    where.place = to;
-    where.agent = agent;
-    MX_SET(core->journal, core->tickets[ticket].where, where);
-}
-
 static inline void mx_set_duty(const struct mx_core *core, uint32_t agent, enum mx_duty duty)
 {
-    MX_SET(core->journal, core->agents[agent].duty, duty);
+    MX_SET(mx_journal_of(core), core->agents[agent].duty, duty);
     mx_rerank(core, agent);
 }
 
 /* Gives a busy agent to a ticket that is in no list. */
-static inline void mx_seat(struct mx_core *core, uint32_t ticket, uint32_t agent, enum mx_why why)
+static inline void mx_seat(struct mx_core *core, uint32_t ticket, enum mx_place from,
+                           uint32_t agent, enum mx_why why)
 {
-    bool ready = !core->tickets[ticket].where.keyed || mx_keys_join(core, ticket);
+    bool ready = !MX_RARELY(core->tickets[ticket].where.keyed) || mx_keys_join(core, ticket);
 
-    MX_SET(core->journal, core->agents[agent].holder, ticket);
-    mx_move_to(core, ticket, ready ? MX_IN_SERVICE : MX_AT_KEY, agent, why);
+    MX_SET(mx_journal_of(core), core->agents[agent].holder, ticket);
+    if (ready)
+        mx_move_to(core, ticket, from, MX_IN_SERVICE, agent, why);
+    else
+        mx_move_to(core, ticket, from, MX_AT_KEY, agent, why);
 }
 
 /* Starts an arrival on the lowest-numbered sleeper of one class, if it has one. */
@@ -56,7 +43,7 @@ static inline bool mx_wake_in(struct mx_core *core, uint32_t ticket, int priorit
     if (best.load != 0)
         return false;
     mx_set_duty(core, best.agent, MX_DUTY_BUSY);
-    mx_seat(core, ticket, best.agent, MX_FOUND_ASLEEP);
+    mx_seat(core, ticket, MX_NOWHERE, best.agent, MX_FOUND_ASLEEP);
     return true;
 }
 
@@ -75,12 +62,12 @@ static inline bool mx_wake_nearest(struct mx_core *core, uint32_t ticket)
     return false;
 }
 
-static inline void mx_join_queue(struct mx_core *core, uint32_t ticket, uint32_t agent,
-                                 enum mx_why why)
+static inline void mx_join_queue(struct mx_core *core, uint32_t ticket, enum mx_place from,
+                                 uint32_t agent, enum mx_why why)
 {
     mx_list_push(core, &core->agents[agent].queue, ticket);
     mx_rerank(core, agent);
-    mx_move_to(core, ticket, MX_IN_QUEUE, agent, why);
+    mx_move_to(core, ticket, from, MX_IN_QUEUE, agent, why);
 }
 
 /* Or turns it away, if it would wait outside and that is not allowed. */
@@ -90,11 +77,11 @@ static inline void mx_join_backlog(struct mx_core *core, uint32_t ticket)
     enum mx_why why = class->backlog.length ? MX_BEHIND_OTHERS : MX_NO_ROOM;
 
     if (core->state->config.reject && class->backlog.length >= class->room) {
-        mx_move_to(core, ticket, MX_NOWHERE, MX_NONE, MX_TURNED_AWAY);
+        mx_move_to(core, ticket, MX_NOWHERE, MX_NOWHERE, MX_NONE, MX_TURNED_AWAY);
         return;
     }
     mx_list_push(core, &class->backlog, ticket);
-    mx_move_to(core, ticket, MX_IN_BACKLOG, MX_NONE, why);
+    mx_move_to(core, ticket, MX_NOWHERE, MX_IN_BACKLOG, MX_NONE, why);
 }
 
 /* Gives a busy agent to a ticket from its own queue. */
@@ -102,7 +89,7 @@ static inline void mx_seat_queued(struct mx_core *core, uint32_t ticket, uint32_
 {
     mx_list_remove(core, &core->agents[agent].queue, ticket);
     mx_rerank(core, agent);
-    mx_seat(core, ticket, agent, MX_NEXT_IN_LINE);
+    mx_seat(core, ticket, MX_IN_QUEUE, agent, MX_NEXT_IN_LINE);
 }
 
 /* Gives a busy agent to the head of a class's backlog, if there is one. */
@@ -114,7 +101,7 @@ static inline bool mx_seat_backlog(struct mx_core *core, uint32_t agent, int pri
     if (ticket == MX_NONE)
         return false;
     mx_list_remove(core, backlog, ticket);
-    mx_seat(core, ticket, agent, MX_NEXT_IN_LINE);
+    mx_seat(core, ticket, MX_IN_BACKLOG, agent, MX_NEXT_IN_LINE);
     return true;
 }
 
@@ -127,7 +114,7 @@ static inline void mx_refill_queue(struct mx_core *core, uint32_t agent)
     if (ticket == MX_NONE)
         return;
     mx_list_remove(core, backlog, ticket);
-    mx_join_queue(core, ticket, agent, MX_MOVED_UP);
+    mx_join_queue(core, ticket, MX_IN_BACKLOG, agent, MX_MOVED_UP);
 }
 
 #endif

@@ -20,7 +20,7 @@ static void vacated(struct mx_core *core, uint32_t agent, double now)
     mx_set_duty(core, agent, MX_DUTY_ASLEEP);
 }
 
-const struct mx_policy mx_policy_priority = {
+MX_POLICY(priority) = {
     .name = "priority",
     .summary = "Any agent serves any class, and each class waits in one line. A freed agent goes "
                "to the first in the highest class that has anyone waiting, so a low class can "

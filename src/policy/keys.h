@@ -2,9 +2,13 @@
  * Keys. An access asks for its key only once it has an agent. The other way round could deadlock:
  * the key's owner would wait for an agent, with every agent taken by those who wait for the key.
  */
-#include "policy/steps.h"
+#ifndef MX_KEYS_H
+#define MX_KEYS_H
 
-bool mx_keys_join(struct mx_core *core, uint32_t ticket)
+#include "policy/list.h"
+
+/* Puts a ticket in its key's line. Returns whether it may start at once. */
+static inline bool mx_keys_join(struct mx_core *core, uint32_t ticket)
 {
     const struct mx_ticket *joining = &core->tickets[ticket];
 
@@ -18,7 +22,8 @@ bool mx_keys_join(struct mx_core *core, uint32_t ticket)
     return true;
 }
 
-void mx_keys_admit(struct mx_core *core, uint64_t key)
+/* Starts those at the front of a key's line. */
+static inline void mx_keys_admit(struct mx_core *core, uint64_t key)
 {
     bool first = true;
 
@@ -27,9 +32,11 @@ void mx_keys_admit(struct mx_core *core, uint64_t key)
         if (core->tickets[at].key != key)
             continue;
         if (where.place == MX_AT_KEY && (first || where.shared))
-            mx_move_to(core, at, MX_IN_SERVICE, where.agent, MX_KEY_FREE);
+            mx_move_to(core, at, MX_AT_KEY, MX_IN_SERVICE, where.agent, MX_KEY_FREE);
         if (!where.shared)
             return;
         first = false;
     }
 }
+
+#endif

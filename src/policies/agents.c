@@ -8,8 +8,8 @@ static void note_arrival(const struct mx_core *core, double now)
 
     if (kept == 0)
         return;
-    MX_SET(core->journal, core->recent[state->oldest], now);
-    MX_SET(core->journal, state->oldest, state->oldest + 1 == kept ? 0 : state->oldest + 1);
+    MX_SET(mx_journal_of(core), core->recent[state->oldest], now);
+    MX_SET(mx_journal_of(core), state->oldest, state->oldest + 1 == kept ? 0 : state->oldest + 1);
 }
 
 static bool quiet(const struct mx_core *core, double now)
@@ -26,7 +26,7 @@ static bool join_shortest(struct mx_core *core, uint32_t ticket)
 
     if (best.load > (uint32_t)core->state->config.queue)
         return false;
-    mx_join_queue(core, ticket, best.agent, MX_SHORTEST_QUEUE);
+    mx_join_queue(core, ticket, MX_NOWHERE, best.agent, MX_SHORTEST_QUEUE);
     return true;
 }
 
@@ -40,9 +40,9 @@ static bool activate_spare(struct mx_core *core, uint32_t ticket)
         return false;
     while (core->agents[agent].duty != MX_DUTY_NONE)
         agent++;
-    MX_SET(core->journal, state->active, state->active + 1);
+    MX_SET(mx_journal_of(core), state->active, state->active + 1);
     mx_set_duty(core, agent, MX_DUTY_BUSY);
-    mx_seat(core, ticket, agent, MX_ACTIVATED);
+    mx_seat(core, ticket, MX_NOWHERE, agent, MX_ACTIVATED);
     return true;
 }
 
@@ -62,10 +62,10 @@ static void rest(struct mx_core *core, uint32_t agent, double now)
 
     if (state->active > (uint32_t)state->config.active && priority == state->config.classes - 1 &&
         quiet(core, now)) {
-        MX_SET(core->journal, state->active, state->active - 1);
+        MX_SET(mx_journal_of(core), state->active, state->active - 1);
         mx_set_duty(core, agent, MX_DUTY_NONE);
-        core->moves[core->move_count++] =
-            (struct mx_move){MX_NONE, agent, MX_DEACTIVATED, MX_NOWHERE, MX_NOWHERE, priority};
+        mx_report(core, (struct mx_move){MX_NONE, agent, MX_DEACTIVATED, MX_NOWHERE, MX_NOWHERE,
+                                         priority});
     } else {
         mx_set_duty(core, agent, MX_DUTY_ASLEEP);
     }
@@ -84,7 +84,7 @@ static void vacated(struct mx_core *core, uint32_t agent, double now)
     }
 }
 
-const struct mx_policy mx_policy_agents = {
+MX_POLICY(agents) = {
     .name = "agents",
     .summary = "An arrival takes a sleeping agent of its own class, or borrows one from a lower "
                "class. If there is none it joins the shortest agent queue of its class. If those "

@@ -23,7 +23,7 @@ static void vacated(struct mx_core *core, uint32_t agent, double now)
     mx_set_duty(core, agent, MX_DUTY_ASLEEP);
 }
 
-const struct mx_policy mx_policy_fcfs = {
+MX_POLICY(fcfs) = {
     .name = "fcfs",
     .summary = "Each class waits in one line, first come, first served. An arrival takes a free "
                "agent of its own class, or borrows one from a lower class. A freed agent serves "

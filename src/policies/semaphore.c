@@ -5,8 +5,8 @@ static void arrive(struct mx_core *core, uint32_t ticket, double now)
 {
     (void)now;
     if (!mx_wake_nearest(core, ticket))
-        mx_join_queue(core, ticket, mx_best_of(core, mx_priority_of(core, ticket)).agent,
-                      MX_SHORTEST_QUEUE);
+        mx_join_queue(core, ticket, MX_NOWHERE,
+                      mx_best_of(core, mx_priority_of(core, ticket)).agent, MX_SHORTEST_QUEUE);
 }
 
 static void vacated(struct mx_core *core, uint32_t agent, double now)
@@ -20,7 +20,7 @@ static void vacated(struct mx_core *core, uint32_t agent, double now)
         mx_seat_queued(core, head, agent);
 }
 
-const struct mx_policy mx_policy_semaphore = {
+MX_POLICY(semaphore) = {
     .name = "semaphore",
     .summary = "Each agent is a semaphore. An arrival takes a free agent of its own class, or "
                "borrows one from a lower class. If there is none it waits on the agent of its "

@@ -1,0 +1,74 @@
+/* What arriving and leaving mean under every policy. core.h has the contracts. */
+#ifndef MX_FLOW_H
+#define MX_FLOW_H
+
+#include "policy/steps.h"
+
+static inline void mx_recycle(const struct mx_core *core, uint32_t ticket)
+{
+    MX_SET(mx_journal_of(core), core->tickets[ticket].next, core->state->free);
+    MX_SET(mx_journal_of(core), core->state->free, ticket);
+}
+
+static inline uint32_t mx_flow_arrive(struct mx_core *core, const struct mx_policy *policy,
+                                      int priority, uint64_t key, bool shared, double now)
+{
+    struct mx_state *state = core->state;
+    uint32_t ticket = state->free;
+    const struct mx_where where = {MX_NONE, MX_NOWHERE, (uint8_t)priority, key != 0, shared};
+
+    if (MX_RARELY(ticket == MX_NONE)) {
+        ticket = state->used;
+        MX_SET(mx_journal_of(core), state->used, ticket + 1);
+    } else {
+        MX_SET(mx_journal_of(core), state->free, core->tickets[ticket].next);
+    }
+    MX_SET(mx_journal_of(core), core->tickets[ticket].where, where);
+    if (key)
+        MX_SET(mx_journal_of(core), core->tickets[ticket].key, key);
+
+    policy->arrive(core, ticket, now);
+    if (core->tickets[ticket].where.place == MX_NOWHERE)
+        mx_recycle(core, ticket);
+    return ticket;
+}
+
+/* For one that has an agent: `from` is MX_AT_KEY or MX_IN_SERVICE. */
+static inline void mx_flow_vacate(struct mx_core *core, const struct mx_policy *policy,
+                                  uint32_t agent, enum mx_place from, enum mx_why why, double now)
+{
+    uint32_t ticket = core->agents[agent].holder;
+
+    mx_move_to(core, ticket, from, MX_NOWHERE, agent, why);
+    if (MX_RARELY(core->tickets[ticket].where.keyed)) {
+        mx_list_remove(core, &core->state->keyed, ticket);
+        mx_keys_admit(core, core->tickets[ticket].key);
+    }
+    MX_SET(mx_journal_of(core), core->agents[agent].holder, MX_NONE);
+    mx_recycle(core, ticket);
+    policy->vacated(core, agent, now);
+}
+
+static inline void mx_flow_leave(struct mx_core *core, const struct mx_policy *policy,
+                                 uint32_t ticket, enum mx_why why, double now)
+{
+    const struct mx_where where = core->tickets[ticket].where;
+
+    if (where.place >= MX_AT_KEY) {
+        mx_flow_vacate(core, policy, where.agent, where.place, why, now);
+        return;
+    }
+    mx_move_to(core, ticket, where.place, MX_NOWHERE, where.agent, why);
+    if (where.place == MX_IN_BACKLOG) {
+        mx_list_remove(core, mx_backlog(core, where.priority), ticket);
+    } else {
+        mx_list_remove(core, &core->agents[where.agent].queue, ticket);
+        mx_rerank(core, where.agent);
+        mx_refill_queue(core, where.agent);
+        if (core->agents[where.agent].holder == MX_NONE) /* on offer, perhaps to nobody now */
+            policy->vacated(core, where.agent, now);
+    }
+    mx_recycle(core, ticket);
+}
+
+#endif

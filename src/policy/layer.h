@@ -1,0 +1,38 @@
+/*
+ * What lies beneath the core's steps. As here, they run in a pool: stores are logged, and moves go
+ * on a list. The virtual clock compiles the very same text over a layer of its own, which it
+ * defines first, so that it pays for neither.
+ */
+#ifndef MX_LAYER_H
+#define MX_LAYER_H
+
+#include "policy/core.h"
+
+#ifndef MX_OWN_LAYER
+
+#define MX_POLICY(name) const struct mx_policy mx_policy_##name
+
+static inline struct mx_journal *mx_journal_of(const struct mx_core *core)
+{
+    return core->journal;
+}
+
+static inline void mx_report(struct mx_core *core, struct mx_move move)
+{
+    core->moves[core->move_count++] = move;
+}
+
+#endif
+
+/* Moves a ticket, which is in no list that it should not be in. */
+static inline void mx_move_to(struct mx_core *core, uint32_t ticket, enum mx_place from,
+                              enum mx_place to, uint32_t agent, enum mx_why why)
+{
+    struct mx_where *where = &core->tickets[ticket].where;
+
+    MX_SET(mx_journal_of(core), where->agent, agent);
+    where->place = to; /* in the word just logged */
+    mx_report(core, (struct mx_move){ticket, agent, why, from, to, where->priority});
+}
+
+#endif

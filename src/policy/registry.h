@@ -1,0 +1,11 @@
+/* Each policy is src/policies/NAME.c, and a line here. */
+#ifndef MX_REGISTRY_H
+#define MX_REGISTRY_H
+
+#define MX_EACH_POLICY(X) \
+    X(agents)             \
+    X(semaphore)          \
+    X(fcfs)               \
+    X(priority)
+
+#endif
