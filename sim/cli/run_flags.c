@@ -38,7 +38,11 @@ void run_flags_bind(struct run_flags *values, struct flags *flags)
     flag_text(flags, "shares P,P,..", &values->shares, "or: each class's share, highest first");
     flag_count(flags, "seed N", &config->seed, "the same seed gives the same workload [1]");
     flag_text(flags, "trace FILE", &config->trace_path,
-              "or replay a CSV of arrival,priority,service");
+              "or replay a CSV, sacct -P or SWF log; - is standard input");
+    flag_text(flags, "columns MAP", &config->trace_columns,
+              "its headers: arrival=Submit,service=Elapsed,priority=QOS");
+    flag_text(flags, "high VALUE,..", &config->trace_high,
+              "its priorities that are high; all others are low");
 
     flag_int(flags, "keys N", &config->keys, 0, KEYS_MOST,
              "each access also needs one of this many keys [0]");
@@ -111,7 +115,9 @@ static bool resolve_trace(const struct flags *flags, struct run_config *config, 
 {
     static const char *const generating[] = {"arrival", "service", "hp-share", "shares"};
     struct trace_options options = {.classes = config->pool.classes,
-                                    .class_numbers = flag_given(flags, "classes")};
+                                    .class_numbers = flag_given(flags, "classes"),
+                                    .columns = config->trace_columns,
+                                    .high = config->trace_high};
 
     for (size_t i = 0; i < COUNT(generating); i++)
         if (flag_given(flags, generating[i]))
@@ -163,6 +169,47 @@ static bool resolve_experiment(struct run_config *config, struct error *error)
     return true;
 }
 
+/* How long a live run of the trace would take if nobody had to wait. */
+static double least_seconds(const struct run_config *config)
+{
+    const struct trace_row *rows = config->trace->rows;
+    uint64_t planned = workload_planned(config);
+    double ticks = 0;
+
+    for (uint64_t i = 0; i < planned; i++)
+        ticks =
+            fmax(ticks, (rows[i].arrival - rows[0].arrival) * config->stretch + rows[i].service);
+    return (rows[0].arrival + ticks) * config->tick;
+}
+
+static struct short_text span_text(double seconds)
+{
+    if (seconds >= 2 * 86400)
+        return count_text(floor(seconds / 86400), "day");
+    return seconds >= 2 * 3600 ? count_text(floor(seconds / 3600), "hour")
+                               : count_text(floor(seconds / 60), "minute");
+}
+
+/* Nobody means to watch a week of jobs, and a tick short enough for that would be all jitter. */
+static void resolve_pace(const struct flags *flags, struct run_config *config)
+{
+    double seconds = least_seconds(config);
+    bool wants_live = flag_given(flags, "clock") || flag_given(flags, "tick") ||
+                      flag_given(flags, "workers") || config->kill_rate > 0;
+
+    if (seconds < 60)
+        return;
+    if (config->trace->seconds && !wants_live) {
+        config->clock = CLOCK_VIRTUAL;
+        notice(
+            "using the virtual clock, as a live run would take at least %s; --clock live insists",
+            span_text(seconds).text);
+    } else {
+        notice("this live run will take at least %s; see --clock virtual, --tick and --accesses",
+               span_text(seconds).text);
+    }
+}
+
 bool run_flags_resolve(const struct run_flags *values, const struct flags *flags,
                        struct run_config *config, struct trace *trace, struct error *error)
 {
@@ -173,11 +220,18 @@ bool run_flags_resolve(const struct run_flags *values, const struct flags *flags
         return false;
     if (flag_given(flags, "read-share") && !config->keys)
         return refuse(error, "--read-share is about keys; give --keys N as well");
+    if (!config->trace_path && (config->trace_columns || config->trace_high))
+        return refuse(error, "--%s is about a trace; give --trace FILE as well",
+                      config->trace_columns ? "columns" : "high");
 
     bool ok = config->trace_path
                   ? resolve_trace(flags, config, trace, error)
                   : dist_parse(&config->arrival, "arrival", values->arrival, error) &&
                         dist_parse(&config->service, "service", values->service, error) &&
                         resolve_shares(values, flags, config, error);
-    return ok && resolve_experiment(config, error);
+    if (!ok || !resolve_experiment(config, error))
+        return false;
+    if (config->trace && config->clock == CLOCK_LIVE)
+        resolve_pace(flags, config);
+    return true;
 }

@@ -37,6 +37,8 @@ static json_t *config_json(const struct run_config *config)
     PUT(object, "seed", json_count(config->seed));
     PUT(object, "accesses", json_count(config->accesses));
     PUT(object, "trace", json_text(config->trace_path));
+    PUT(object, "columns", json_text(config->trace_columns));
+    PUT(object, "high", json_text(config->trace_high));
     PUT(object, "arrival", json_text(made ? config->arrival.text : NULL));
     PUT(object, "service", json_text(made ? config->service.text : NULL));
     PUT(object, "hp_share",

@@ -39,6 +39,7 @@ struct run_config {
     struct dist arrival, service;
     double shares[MX_MAX_CLASSES]; /* of arrivals; they add up to 1 */
     const char *trace_path;
+    const char *trace_columns, *trace_high; /* or NULL */
 };
 
 #endif

@@ -1,32 +1,41 @@
-/* Finding the header, and with it the separator and the place of each column. */
+/* Finding the header, and with it the file's form, its separator and the place of each column. */
 #ifndef SIM_TRACE_COLUMNS_H
 #define SIM_TRACE_COLUMNS_H
 
+#include "trace/mapping.h"
 #include "trace/rows.h"
 
-#include <stdint.h>
-
-enum column {
-    COLUMN_ARRIVAL,
-    COLUMN_SERVICE,
-    COLUMN_PRIORITY,
-    COLUMN_ID,
-    COLUMN_COUNT,
+enum form {
+    FORM_TABLE,
+    FORM_SACCT, /* as sacct wrote it if the rows are `bare`; else as a spreadsheet saved it */
+    FORM_SWF,
 };
 
-#define COLUMN_ABSENT SIZE_MAX
-
+/* Set the first two members and zero the rest. */
 struct columns {
-    size_t place[COLUMN_COUNT]; /* counts from 0; only priority and id may be COLUMN_ABSENT */
-    size_t width;               /* cells in the header */
-    size_t named;               /* the same, less the empty ones at its end */
+    struct rows *rows;
+    const struct mapping *mapping;
+
+    enum form form;
+    const char *header[COLUMN_COUNT]; /* what each was sought as */
+    size_t place[COLUMN_COUNT];       /* counts from 0; only priority and id may be CELL_ABSENT */
+    size_t width;                     /* cells in the header */
+    size_t named;                     /* the same, less the empty ones at its end */
 };
 
-const char *column_name(enum column column);
-
-/* Reads up to and including the header, and sets the rows' separator. */
-bool columns_find(struct columns *columns, struct rows *rows, struct error *error);
+/* Reads up to the first row of data. Leaves the header in the rows' cells. */
+bool columns_find(struct columns *columns, struct error *error);
 /* Refuses a split row whose cells do not line up with the header's. */
-bool columns_fit(const struct columns *columns, const struct rows *rows, struct error *error);
+bool columns_fit(const struct columns *columns, struct error *error);
+
+static inline const char *cell_of(const struct columns *columns, enum column column)
+{
+    return columns->rows->cells[columns->place[column]];
+}
+
+/* Puts the file, the line, the column and the cell in front of the error's text. */
+void columns_locate(const struct columns *columns, enum column column, struct error *error);
+#define refuse_cell(columns, column, error, ...) \
+    (error_set(error, EXIT_USAGE, __VA_ARGS__), columns_locate(columns, column, error), false)
 
 #endif

@@ -47,8 +47,12 @@ static uint64_t rank_of(double number)
 /* Ids that are not numbers all come last. */
 static uint64_t id_rank(const char *id, char decimal)
 {
+    const size_t digits = strspn(id, "0123456789");
     struct number number;
 
+    /* Slurm's 123_4 and 123+1 belong between jobs 122 and 124. */
+    if (digits && (id[digits] == '_' || id[digits] == '+'))
+        return rank_of((double)strtoull(id, NULL, 10));
     if (!number_read(&number, id))
         return UINT64_MAX;
     /* Nobody numbers rows in thousandths with a comma, or against the file's decimal mark. */

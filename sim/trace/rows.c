@@ -6,6 +6,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 bool rows_open(struct rows *rows, const char *path, struct error *error)
 {
@@ -68,19 +69,28 @@ static bool is_blank(const char *text)
     return !isalnum((unsigned char)*text) && !text[strspn(text, " " ROW_SEPARATORS)];
 }
 
+bool rows_at_comment(const struct rows *rows)
+{
+    return rows->text[strspn(rows->text, " \t")] == ';';
+}
+
 enum step rows_next(struct rows *rows, struct error *error)
 {
-    enum step step;
-
-    do
-        step = lines_next(&rows->lines, error);
-    while (step == STEP_READ && is_blank(rows->lines.text));
-    if (step != STEP_READ)
-        return step;
-    rows->text = rows->lines.text;
+    if (rows->again) {
+        rows->again = false;
+        return STEP_READ;
+    }
+    do {
+        const enum step step = lines_next(&rows->lines, error);
+        if (step != STEP_READ)
+            return step;
+        rows->text = rows->lines.text;
+    } while (is_blank(rows->text) || (rows->separator == ' ' && rows_at_comment(rows)));
     rows->length = rows->lines.length;
     rows->line = rows->lines.number;
-    return !ends_quoted(rows, false) || join_lines(rows, error) ? STEP_READ : STEP_REFUSED;
+    if (rows->bare || (!rows->separator && rows_at_comment(rows)) || !ends_quoted(rows, false))
+        return STEP_READ;
+    return join_lines(rows, error) ? STEP_READ : STEP_REFUSED;
 }
 
 /* The length of the space, tab, line break or no-break space at `at`, or 0. */
@@ -130,10 +140,29 @@ static bool split_quoted(struct rows *rows, char separator)
     return false;
 }
 
+void rows_split_blanks(struct rows *rows, const char *text)
+{
+    char *out = rows->store;
+
+    rows->count = 0;
+    while (*text) {
+        char *const start = out;
+        while (*text && !padding_at(text))
+            *out++ = *text++;
+        if (out > start)
+            add_cell(rows, start, out++);
+        text += padding_at(text);
+    }
+}
+
 bool rows_split(struct rows *rows, char separator)
 {
+    if (separator == ' ') {
+        rows_split_blanks(rows, rows->text);
+        return true;
+    }
     rows->count = 0;
-    if (memchr(rows->text, '"', rows->length))
+    if (!rows->bare && memchr(rows->text, '"', rows->length))
         return split_quoted(rows, separator);
 
     /* Most rows have no quotes, and need none of libcsv's work on every byte. */
@@ -145,6 +174,19 @@ bool rows_split(struct rows *rows, char separator)
         start = end + 1;
     }
     return true;
+}
+
+size_t rows_find(const struct rows *rows, const char *name, size_t place)
+{
+    for (; place < rows->count; place++) {
+        const char *cell = rows->cells[place];
+        /* NumPy and gnuplot write the header as a comment. */
+        if (place == 0 && *cell == '#' && *name != '#')
+            cell += 1 + strspn(cell + 1, " ");
+        if (strcasecmp(cell, name) == 0)
+            return place;
+    }
+    return CELL_ABSENT;
 }
 
 bool rows_empty_from(const struct rows *rows, size_t first)

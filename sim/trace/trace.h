@@ -11,6 +11,7 @@ struct trace_options {
     int classes;        /* how many there are: "high" is 0 and "low" is classes - 1 */
     bool class_numbers; /* a priority may be a number; else 0 and 1 could mean either order */
     unsigned unserved;  /* bit c is set if class c has no agents, so that its rows are errors */
+    const char *columns, *high; /* as --columns and --high take them, or NULL */
 };
 
 struct trace_row {
@@ -23,6 +24,7 @@ struct trace_row {
 struct trace {
     struct trace_row *rows; /* at least one, in order of arrival */
     size_t count;
+    bool seconds; /* the file shows that its ticks are seconds */
 };
 
 /* `path` may be "-" for standard input. Warnings go to standard error. */

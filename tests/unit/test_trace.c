@@ -1,10 +1,9 @@
 /* The trace reader: what it makes of a table, and what it says when it refuses one. */
-#include "support/test.h"
+#include "support/traces.h"
 
 #include "base/memory.h"
 #include "base/text.h"
 #include "trace/lines.h"
-#include "trace/trace.h"
 
 #define HEAD "arrival,priority,service\n"
 #define SEMI "arrival;priority;service\n"
@@ -12,34 +11,9 @@
 
 static const struct trace_options two_classes = {.classes = 2};
 
-/* The rows as "arrival priority service|", or the refusal. */
-static const char *outcome_with(const char *path, const struct trace_options *options)
-{
-    struct trace trace;
-    struct error error;
-    char rows[1024] = "";
-
-    if (!trace_read(&trace, path, options, &error)) {
-        assert_int_equal(error.status, EXIT_USAGE);
-        assert_null(trace.rows);
-        return text_of("%s", error.text);
-    }
-    for (const struct trace_row *row = trace.rows; row < trace.rows + trace.count; row++)
-        text_append(rows, sizeof rows, "%s %d %s|", exact_text(row->arrival).text, row->priority,
-                    exact_text(row->service).text);
-    trace_free(&trace);
-    return text_of("%s", rows);
-}
-
 static const char *of_file(const char *path)
 {
-    return outcome_with(path, &two_classes);
-}
-
-static const char *of_text_with(const char *text, struct trace_options options)
-{
-    write_file("t.csv", text);
-    return outcome_with("t.csv", &options);
+    return trace_outcome(path, &two_classes);
 }
 
 static const char *of_text(const char *text)
@@ -163,7 +137,8 @@ TEST(names_what_is_broken)
         {"n,arrival,service\n\"a\nb\",0,1\nc,x,1\n", "line 4, column 2 (arrival): 'x'"},
         {"arrival,service,Arrival\n0,1,2\n", "line 1: columns 1 and 3 are both named arrival"},
         {"arrival,service,5\" disk\n0,1,2\n", "line 1: column 3 of the header has a stray quote"},
-        {"Title\narrival;length\n0;1\n", "line 2: no column is named service in 'arrival;length'"},
+        {"Title\narrival;length\n0;1\n",
+         "line 2: no column is named service among 'arrival', 'length'"},
         {"0,low,1\n", "line 1: no column is named arrival or service"},
         {HEAD "\n", "t.csv has a header but no rows"},
         {"", "t.csv is empty"},
