@@ -12,7 +12,7 @@ SONAME := libmxsim.so.1
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libncurses-dev libjansson-dev libcsv-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) gnuplot-nox fonts-dejavu-core
-TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux procps
+TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux procps parallel
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wundef -Wvla -Wwrite-strings -Wstrict-prototypes \
 	-Wmissing-prototypes

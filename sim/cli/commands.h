@@ -5,6 +5,7 @@
 /* argv[0] is the subcommand's name. Each returns the exit status. */
 int command_run(int argc, char **argv);
 int command_plot(int argc, char **argv);
+int command_sweep(int argc, char **argv);
 
 int command_exec(int argc, char **argv);
 int command_pool(int argc, char **argv);

@@ -71,6 +71,14 @@ void flag_group(struct flags *flags, const char *heading)
     flags->next_group = heading;
 }
 
+void flags_gather(struct flags *flags, flag_gatherer *gather, void *context)
+{
+    flags->gather = gather;
+    flags->gather_context = context;
+    for (size_t i = 0; i < flags->count; i++)
+        flags->list[i].gathered = true;
+}
+
 static int find(const struct flags *flags, const char *name)
 {
     for (size_t i = 0; i < flags->count; i++)
@@ -194,6 +202,8 @@ bool flag_set(struct flags *flags, const char *name, const char *text, struct er
 
     struct flag *flag = &flags->list[index];
     flag->given = true;
+    if (flag->gathered && (text || flag->kind == FLAG_SWITCH))
+        return flags->gather(flags->gather_context, flag, text, error);
     if (flag->kind == FLAG_SWITCH && text)
         return refuse(error, "--%s takes no value", name);
     if ((flag->kind != FLAG_SWITCH && !text) || !store(flag, text))
@@ -211,6 +221,8 @@ static void print_help(const struct flags *flags)
     for (size_t i = 0; i < flags->count; i++) {
         const struct flag *flag = &flags->list[i];
         char choices[160] = "";
+        if (flag->hidden)
+            continue;
         if (!flag->help) {
             list_choices(flag, choices, sizeof choices);
             text_append(choices, sizeof choices, " [%s]", flag->choices[flag->usual]);

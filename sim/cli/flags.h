@@ -37,7 +37,13 @@ struct flag {
     const char *const *choices; /* ends with NULL */
     int usual;                  /* the default among them */
     bool given;
+    bool hidden;   /* from --help */
+    bool gathered; /* see flags_gather() */
 };
+
+/* `text` is NULL only for a switch that was given no value. */
+typedef bool flag_gatherer(void *context, const struct flag *flag, const char *text,
+                           struct error *error);
 
 enum {
     FLAGS_MOST = 64
@@ -54,6 +60,8 @@ struct flags {
     struct flag list[FLAGS_MOST];
     size_t count;
     const char *next_group;
+    flag_gatherer *gather;
+    void *gather_context;
 
     char **operands; /* after parsing; ends with NULL */
     int operand_count;
@@ -73,6 +81,8 @@ void flag_choice(struct flags *flags, const char *name, int *to, const char *con
                  const char *help);
 /* Puts a heading above the next flag. */
 void flag_group(struct flags *flags, const char *heading);
+/* The values of the flags bound so far go to `gather` as they are typed, and to no variable. */
+void flags_gather(struct flags *flags, flag_gatherer *gather, void *context);
 
 /* argv[0] is the command's name. On --help, prints the help and exits. */
 bool flags_parse(struct flags *flags, int argc, char **argv, struct error *error);

@@ -12,7 +12,7 @@ static const struct command {
     int (*run)(int argc, char **argv);
 } commands[] = {
     {"run", command_run}, {"exec", command_exec}, {"pool", command_pool},
-    {"top", command_top}, {"plot", command_plot},
+    {"top", command_top}, {"plot", command_plot}, {"sweep", command_sweep},
 };
 
 static int dispatch(int argc, char **argv)

@@ -2,6 +2,9 @@
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "report/plots.h"
+#include "sweep/merge.h"
+#include "sweep/results.h"
+#include "sweep/store.h"
 
 #include <glob.h>
 #include <jansson.h>
@@ -17,7 +20,7 @@ static bool earlier(struct timespec a, struct timespec b)
     return a.tv_sec != b.tv_sec ? a.tv_sec < b.tv_sec : a.tv_nsec < b.tv_nsec;
 }
 
-/* A run that is still going has no summary yet, and is passed over. */
+/* A run or sweep that is still going has no results yet, and is passed over. */
 static char *latest_folder(struct error *error)
 {
     glob_t found = {0};
@@ -26,6 +29,7 @@ static char *latest_folder(struct error *error)
     char *folder = NULL;
 
     glob("mxsim-runs/*/summary.json", 0, NULL, &found);
+    glob("mxsim-runs/*/sweep.json", GLOB_APPEND, NULL, &found);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         struct stat about;
         if (stat(found.gl_pathv[i], &about) == 0 && (!best || !earlier(about.st_mtim, latest))) {
@@ -85,12 +89,46 @@ static json_t *json_path(char *path)
     return exact ? exact : json_string(text_clean(path));
 }
 
-static void print_files(char *folder, enum plot_format format, bool json)
+/* Zero if there is no such file. */
+static struct timespec written_at(const char *folder, const char *name)
+{
+    char *path = memory_format("%s/%s", folder, name);
+    struct stat about;
+    bool there = stat(path, &about) == 0;
+
+    free(path);
+    return there ? about.st_mtim : (struct timespec){0};
+}
+
+/* A folder that has held both a run and a sweep counts as the later one. */
+static bool holds_sweep(const char *folder)
+{
+    return earlier(written_at(folder, "summary.json"), written_at(folder, PLAN_FILE));
+}
+
+static bool redraw_sweep(char *folder, struct canvas canvas, struct error *error)
+{
+    struct sweep sweep = {0};
+    struct plot plot;
+    bool ok = sweep_merge(&sweep, &folder, 1, error);
+
+    if (ok) {
+        results_plot(&sweep, canvas, &plot);
+        ok = (canvas.format == PLOT_TEXT || gnuplot_save(&plot, folder, error)) &&
+             gnuplot_draw(&plot, folder, error);
+        gnuplot_free(&plot);
+    }
+    sweep_free(&sweep);
+    return ok;
+}
+
+static void print_files(char *folder, bool sweep, enum plot_format format, bool json)
 {
     json_t *files = json_array();
 
-    for (int i = 0; i < PLOTS_COUNT; i++) {
-        char *path = memory_format("%s/%s.%s", folder, plots_names[i], plot_formats[format]);
+    for (int i = 0; i < (sweep ? 1 : PLOTS_COUNT); i++) {
+        char *path = memory_format("%s/%s.%s", folder, sweep ? "sweep" : plots_names[i],
+                                   plot_formats[format]);
         if (json)
             json_array_append_new(files, json_path(path));
         else
@@ -113,7 +151,8 @@ int command_plot(int argc, char **argv)
         .command = "mxsim plot",
         .usage = "[DIR] [FLAGS]",
         .about = "Draws a saved run: queue sizes, their averages, waits by class and a timeline.\n"
-                 "Without DIR, it draws the latest run under mxsim-runs/.\n",
+                 "Of a sweep, it draws the waits and queue sizes with their intervals.\n"
+                 "Without DIR, it draws the latest run or sweep under mxsim-runs/.\n",
         .examples = "mxsim plot\n"
                     "mxsim plot results --format pdf\n"
                     "mxsim plot --format text\n",
@@ -137,9 +176,11 @@ int command_plot(int argc, char **argv)
 
     char *folder =
         flags.operand_count ? named_folder(flags.operands[0], &error) : latest_folder(&error);
-    bool ok = folder && plots_redraw(folder, canvas_for(format), &error);
+    bool sweep = folder && holds_sweep(folder);
+    bool ok = folder && (sweep ? redraw_sweep(folder, canvas_for(format), &error)
+                               : plots_redraw(folder, canvas_for(format), &error));
     if (ok && format != PLOT_TEXT)
-        print_files(folder, format, json);
+        print_files(folder, sweep, format, json);
     free(folder);
     return ok ? EXIT_FINE : (int)error_print(&error);
 }

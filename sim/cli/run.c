@@ -91,7 +91,8 @@ int command_run(int argc, char **argv)
         .about = "Forks workers that contend for agents in shared memory, and shows them live.\n"
                  "DIST is const:V, int:LO:HI, uniform:LO:HI, exp:MEAN or lognormal:MEAN:SD.\n"
                  "\nOther commands, each with its own --help:\n"
-                 "  mxsim plot     draw a saved run\n"
+                 "  mxsim plot     draw a saved run or sweep\n"
+                 "  mxsim sweep    compare a grid of runs, with 95% intervals\n"
                  "  mxsim exec     run a command while holding an agent of a named pool\n"
                  "  mxsim pool     create, list, inspect or remove named pools\n"
                  "  mxsim top      the dashboard, on a named pool\n",

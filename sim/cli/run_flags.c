@@ -130,7 +130,7 @@ static bool resolve_trace(const struct flags *flags, struct run_config *config, 
     if (!flag_given(flags, "accesses"))
         config->accesses = 0;
     config->trace = trace;
-    return trace_read(trace, config->trace_path, &options, error);
+    return trace->count || trace_read(trace, config->trace_path, &options, error);
 }
 
 static bool resolve_clock(const struct run_flags *values, const struct flags *flags,

@@ -14,7 +14,7 @@ struct run_flags {
 };
 
 void run_flags_bind(struct run_flags *values, struct flags *flags);
-/* Reads the trace into `trace`, if there is one. The caller frees it. */
+/* Reads the trace into `trace`, if there is one and `trace` is empty. The caller frees it. */
 bool run_flags_resolve(const struct run_flags *values, const struct flags *flags,
                        struct run_config *config, struct trace *trace, struct error *error);
 

@@ -55,7 +55,7 @@ TEST(what_users_type_stays_text)
 TEST(help_fits_the_screen_and_ends_with_examples)
 {
     static const char *const commands[] = {
-        "",          "plot",        "exec",        "pool", "pool create",
+        "",          "plot",        "sweep",       "exec", "pool", "pool create",
         "pool list", "pool status", "pool remove", "top"};
 
     for (size_t i = 0; i < COUNT(commands); i++) {

@@ -1,0 +1,112 @@
+/* The tidy rows, as JSON and as CSV. */
+#include "sweep/results.h"
+
+#include "base/memory.h"
+#include "report/json.h"
+#include "run/access.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void put_flag(json_t *row, const struct axis *axis, size_t point)
+{
+    const char *text = axis_value(axis, point);
+    char *name = memory_format("%s", axis->flag);
+    uint64_t whole;
+
+    for (char *dash = name; (dash = strchr(dash, '-'));)
+        *dash = '_';
+    PUT(row, name,
+        !axis->numeric                                    ? json_text(text)
+        : parse_whole(text, &whole) && whole <= INT64_MAX ? json_count(whole)
+                                                          : json_real(strtod(text, NULL)));
+    free(name);
+}
+
+static json_t *row_json(const struct sweep *sweep, size_t point, int priority)
+{
+    json_t *row = json_object();
+
+    for (size_t i = 0; i < sweep->axes.count; i++)
+        put_flag(row, &sweep->axes.list[i], point);
+    PUT(row, "class", json_string(class_name(priority, sweep->points[point].classes)));
+    PUT(row, "replications", json_integer(sweep->points[point].reps));
+    for (enum figure figure = 0; figure < FIGURES; figure++) {
+        const struct estimate estimate = sweep_estimate(sweep, point, priority, figure);
+        char margin[40];
+        PUT(row, figure_names[figure],
+            figure == FIGURE_OVERLOADED ? json_boolean(estimate.mean > 0)
+                                        : json_finite(estimate.mean));
+        snprintf(margin, sizeof margin, "%s_ci95", figure_names[figure]);
+        if (figure < FIGURE_OFFERED)
+            PUT(row, margin, json_finite(estimate_margin(&estimate)));
+    }
+    return row;
+}
+
+json_t *results_json(const struct sweep *sweep)
+{
+    json_t *swept = json_array();
+    json_t *rows = json_array();
+
+    for (size_t i = 0; i < sweep->axes.count; i++)
+        json_array_append_new(swept, json_string(sweep->axes.list[i].flag));
+    for (size_t point = 0; point < sweep->point_count; point++)
+        for (int priority = 0; priority < sweep->points[point].classes; priority++)
+            json_array_append_new(rows, row_json(sweep, point, priority));
+    return json_document(
+        json_pack("{so so sO}", "swept", swept, "rows", rows, "plan", sweep->plan));
+}
+
+/* A spreadsheet runs a cell that starts like a formula, even in quotes, unless a ' comes first. */
+static void print_text(const char *given, FILE *file)
+{
+    char *text = text_clean(memory_format("%s", given));
+    char first = text[strspn(text, " ")];
+    bool formula = first && strchr("=+-@", first);
+    bool quoted = formula || strpbrk(text, ",;\" ");
+
+    fputs(formula ? "\"'" : quoted ? "\"" : "", file);
+    for (const char *at = text; *at; at++) {
+        if (*at == '"')
+            fputc('"', file);
+        fputc(*at, file);
+    }
+    fputs(quoted ? "\"" : "", file);
+    free(text);
+}
+
+static void print_row(json_t *row, bool heads, FILE *file)
+{
+    const char *joint = "";
+    const char *name;
+    json_t *value;
+
+    json_object_foreach(row, name, value)
+    {
+        fputs(joint, file);
+        joint = ",";
+        if (heads || json_is_string(value))
+            print_text(heads ? name : json_string_value(value), file);
+        else if (json_is_integer(value))
+            fprintf(file, "%lld", json_integer_value(value));
+        else if (json_is_real(value))
+            fprintf(file, "%.15g", json_real_value(value));
+        else if (json_is_boolean(value))
+            fputs(json_is_true(value) ? "true" : "false", file);
+    }
+    fputc('\n', file);
+}
+
+void results_csv(const struct sweep *sweep, FILE *file)
+{
+    for (size_t point = 0; point < sweep->point_count; point++) {
+        for (int priority = 0; priority < sweep->points[point].classes; priority++) {
+            json_t *row = row_json(sweep, point, priority);
+            if (point == 0 && priority == 0)
+                print_row(row, true, file);
+            print_row(row, false, file);
+            json_decref(row);
+        }
+    }
+}
