@@ -21,9 +21,10 @@ static bool take(const char **at, char letter)
     return true;
 }
 
-static bool take_word(const char **at, const char *word)
+static inline bool take_word(const char **at, const char *word)
 {
-    if (!**at || strncasecmp(*at, word, strlen(word)) != 0)
+    /* The first letter settles nearly every case, and spares a call. */
+    if ((**at | ' ') != (*word | ' ') || strncasecmp(*at, word, strlen(word)) != 0)
         return false;
     *at += strlen(word);
     return true;
@@ -34,7 +35,7 @@ static bool is_digit(char letter)
     return letter >= '0' && letter <= '9';
 }
 
-static bool take_digits(const char **at, int least, int most, int *value)
+static inline bool take_digits(const char **at, int least, int most, int *value)
 {
     int count = 0;
     int sum = 0;

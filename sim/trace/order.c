@@ -10,7 +10,8 @@
 enum {
     DIGIT_BITS = 11,
     DIGITS = 1 << DIGIT_BITS,
-    RADIX_LEAST = 512, /* for fewer keys, comparing them is quicker than clearing the counts */
+    RADIX_LEAST = 512,    /* for fewer keys, comparing them is quicker than clearing the counts */
+    TASKS_MOST = 1 << 22, /* any more in one job are left tied, and go by their text */
 };
 
 struct key {
@@ -44,15 +45,28 @@ static uint64_t rank_of(double number)
     return bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
 }
 
+static double take_whole(const char **at)
+{
+    double whole = 0;
+
+    for (; **at >= '0' && **at <= '9'; ++*at)
+        whole = 10 * whole + (**at - '0');
+    return whole;
+}
+
 /* Ids that are not numbers all come last. */
 static uint64_t id_rank(const char *id, char decimal)
 {
-    const size_t digits = strspn(id, "0123456789");
+    const char *at = id;
+    const double job = take_whole(&at);
     struct number number;
 
-    /* Slurm's 123_4 and 123+1 belong between jobs 122 and 124. */
-    if (digits && (id[digits] == '_' || id[digits] == '+'))
-        return rank_of((double)strtoull(id, NULL, 10));
+    /* Slurm's 123_4 and 123+4 belong between jobs 123 and 124. */
+    if (at > id && (*at == '_' || *at == '+')) {
+        at++;
+        const double task = take_whole(&at);
+        return rank_of(job + (task < TASKS_MOST ? task : TASKS_MOST - 1) / TASKS_MOST);
+    }
     if (!number_read(&number, id))
         return UINT64_MAX;
     /* Nobody numbers rows in thousandths with a comma, or against the file's decimal mark. */

@@ -89,7 +89,7 @@ bool sacct_realign(const struct sacct *sacct, const struct columns *columns, str
     return true;
 }
 
-static bool begins(const struct rows *rows, size_t place, const char *word)
+static inline bool begins(const struct rows *rows, size_t place, const char *word)
 {
     /* The first letter settles nearly every case, and spares a call. */
     return place != CELL_ABSENT && (*rows->cells[place] | ' ') == *word &&
@@ -98,9 +98,13 @@ static bool begins(const struct rows *rows, size_t place, const char *word)
 
 static bool is_zero(const struct rows *rows, size_t place)
 {
-    const char *const text = place == CELL_ABSENT ? "" : rows->cells[place];
+    if (place == CELL_ABSENT)
+        return false;
 
-    return *text && !text[strspn(text, "0:-.")];
+    const char *at = rows->cells[place];
+    while (*at == '0' || *at == ':' || *at == '.')
+        at++;
+    return !*at && at > rows->cells[place];
 }
 
 /* What follows 123, 123_4 (a task of an array) or 123+1 (a part of a heterogeneous job). */

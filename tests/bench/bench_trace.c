@@ -9,12 +9,12 @@
 #include "trace/trace.h"
 
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
 enum {
-    ROUNDS = 3,
     FEW = 1000000,
     MANY = 10000000,
     STRIDE = 6180337, /* shares no factor with either count, so it visits every row once */
@@ -115,22 +115,21 @@ static double measure(struct table *table, const char *name, enum shape shape, i
 {
     FILE *const file = open_scratch();
     const char *const path = text_of("/proc/self/fd/%d", fileno(file));
-    double counting[ROUNDS];
-    double reading[ROUNDS];
+    double counting = HUGE_VAL;
+    double seconds = HUGE_VAL;
 
     write_trace(file, shape, rows);
-    for (int round = 0; round < ROUNDS; round++) {
-        counting[round] = time_counting(path, rows);
-        reading[round] = time_reading(path, shape, rows);
+    /* There is time for too few rounds to take a median, so the quickest counts. */
+    for (int round = 0; round < (rows == FEW ? 4 : 2); round++) {
+        counting = fmin(counting, time_counting(path, rows));
+        seconds = fmin(seconds, time_reading(path, shape, rows));
     }
-
-    const double seconds = median(reading, ROUNDS);
     table_cell(table, "%s", name);
     table_cell(table, "%d", rows / 1000000);
     table_cell(table, "%.0f", (double)ftell(file) / 1e6);
     table_cell(table, "%.2f", seconds);
     table_cell(table, "%.1f", rows / seconds / 1e6);
-    table_cell(table, "%.1f", seconds / median(counting, ROUNDS));
+    table_cell(table, "%.1f", seconds / counting);
     fclose(file);
     return seconds / rows * 1e6;
 }
