@@ -25,9 +25,8 @@
  *
  * Threads. Every function is thread-safe, but do not close a handle, or call exec(), while another
  * thread is in one of them. None is async-signal-safe. Do not cancel a thread, or longjmp() out of
- * a signal handler, within one: use `interruptible`. One of the waiters that have waited for over a
- * millisecond runs a helper thread, with all signals blocked, and opens up to 66 descriptors; both
- * are gone when its acquire returns.
+ * a signal handler, within one: use `interruptible`. A waiter may run a helper thread, with all
+ * signals blocked, and open up to 66 descriptors; both are gone when its acquire returns.
  *
  * Signals. A wait carries on after a signal handler has run, unless it is `interruptible`.
  *

@@ -130,8 +130,9 @@ int command_exec(int argc, char **argv)
 
     enum exit_status status = EXIT_EXEC_FAILED;
     if (flags_parse(&flags, argc, argv, &error) && check_usage(&values, &flags, &error) &&
-        parse_priority(values.priority, &request.priority, &error) &&
+        parse_priority(values.priority, &values.pool.priority, &error) &&
         pool_open_or_create(values.name, &values.pool, &flags, &pool, &created, &error)) {
+        request.priority = values.pool.priority;
         request.key = values.key ? mx_key(values.key) : 0;
         request.shared = values.shared;
         status = become(&values, pool, &request, flags.operands);

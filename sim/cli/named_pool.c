@@ -14,7 +14,7 @@ void pool_flags_bind_owner(struct flags *flags, bool *any_owner)
 
 void pool_flags_bind(struct pool_flags *values, struct flags *flags)
 {
-    *values = (struct pool_flags){.mode = "0600"};
+    *values = (struct pool_flags){.mode = "0600", .priority = MX_LOWEST};
     pool_flags_bind_owner(flags, &values->any_owner);
     settings_bind(&values->settings, flags, FOR_POOL);
     flag_int(flags, "capacity N", &values->settings.config.capacity, 1, MX_MAX_CAPACITY,
@@ -25,12 +25,12 @@ void pool_flags_bind(struct pool_flags *values, struct flags *flags)
 bool pool_failed(const char *name, enum mx_status status, struct error *error)
 {
     const char *cause = status == MX_SYSTEM ? strerror(errno) : mx_status_message(status);
-    const char *hint = status == MX_NOT_FOUND ? "; 'mxsim pool list' shows those that there are"
-                       : status == MX_FOREIGN ? " (--any-owner)"
-                       : status == MX_IN_USE  ? " (--force)"
-                       : status >= MX_NOT_A_POOL && status <= MX_OTHER_VERSION
-                           ? " (mxsim pool remove --force)"
-                           : "";
+    const char *hint =
+        status == MX_NOT_FOUND ? "; 'mxsim pool list' shows those that there are"
+        : status == MX_FOREIGN ? " (made with --mode 0660 or 0666, opened with --any-owner)"
+        : status == MX_IN_USE  ? " (--force)"
+        : status >= MX_NOT_A_POOL && status <= MX_OTHER_VERSION ? " (mxsim pool remove --force)"
+                                                                : "";
     bool theirs = status == MX_BAD_NAME || status == MX_NOT_FOUND;
 
     error_set(error, theirs ? EXIT_USAGE : EXIT_FAILED, "pool '%.80s': %s%s", name, cause, hint);
@@ -132,6 +132,10 @@ bool pool_open_or_create(const char *name, const struct pool_flags *values,
         *created = status == MX_NOT_FOUND;
         if (*created && !settings_resolve(&settings, flags, &config, error))
             return false;
+        if (*created && values->priority != MX_LOWEST &&
+            !mx_config_serves(&config, values->priority))
+            return refuse(
+                error, "these settings have no agent for that --priority; see --hp and --classes");
         if (*created)
             status = mx_pool_create(name, &config, pool);
     } while (status == MX_EXISTS); /* someone else was quicker */

@@ -10,6 +10,7 @@ struct pool_flags {
     struct settings settings;
     const char *mode;
     bool any_owner;
+    int priority; /* that is about to be asked for; no pool is made that could not serve it */
 };
 
 void pool_flags_bind_owner(struct flags *flags, bool *any_owner);

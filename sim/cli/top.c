@@ -28,13 +28,13 @@ static void watch(struct dashboard *dashboard, struct observer *observer)
     }
 }
 
-static bool show(const struct mx_pool *pool, const char *name, struct error *error)
+static bool show(const struct mx_pool *pool, const char *name, bool json, struct error *error)
 {
     struct observer observer;
     struct mx_snapshot *snapshot;
 
     signals_catch();
-    struct dashboard *dashboard = dashboard_open();
+    struct dashboard *dashboard = json ? NULL : dashboard_open();
     if (dashboard) {
         observer_start(&observer, pool, name);
         watch(dashboard, &observer);
@@ -45,7 +45,7 @@ static bool show(const struct mx_pool *pool, const char *name, struct error *err
     enum mx_status status = mx_pool_snapshot(pool, &snapshot);
     if (status != MX_OK)
         return pool_failed(name, status, error);
-    pool_status_print(name, snapshot, false);
+    pool_status_print(name, snapshot, json);
     mx_snapshot_free(snapshot);
     return true;
 }
@@ -63,13 +63,15 @@ int command_top(int argc, char **argv)
     struct mx_pool *pool = NULL;
     struct error error;
     bool any_owner = false;
+    bool json = false;
 
     pool_flags_bind_owner(&flags, &any_owner);
+    flag_switch(&flags, "json", &json, "print its status once, as JSON");
     bool ok = flags_parse(&flags, argc, argv, &error);
     if (ok && flags.operand_count == 0)
         ok = refuse(&error, "the pool's name is missing; 'mxsim pool list' shows the pools");
     ok = ok && pool_open(flags.operands[0], any_owner, &pool, &error) &&
-         show(pool, flags.operands[0], &error);
+         show(pool, flags.operands[0], json, &error);
     mx_pool_close(pool);
     return (int)(ok ? EXIT_FINE : error_print(&error));
 }

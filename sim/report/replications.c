@@ -48,17 +48,22 @@ static bool is_fixed(const char *key)
     return false;
 }
 
-static void take_in(struct estimates *estimates, json_t *object)
+/* Where nobody started there is no wait to count: a 0 would flatter a starved class. */
+static void take_in(struct estimates *estimates, json_t *object, bool counts)
 {
     const char *key;
     json_t *value;
 
     json_object_foreach(object, key, value)
     {
-        if (json_is_object(value))
-            take_in(estimates, value);
-        else if (json_is_number(value) && !is_fixed(key))
-            estimate_add(next_estimate(estimates), json_number_value(value));
+        if (json_is_object(value)) {
+            take_in(estimates, value,
+                    strcmp(key, "wait") != 0 || json_number_at(object, "started") > 0);
+        } else if (json_is_number(value) && !is_fixed(key)) {
+            struct estimate *estimate = next_estimate(estimates);
+            if (counts)
+                estimate_add(estimate, json_number_value(value));
+        }
     }
 }
 
@@ -94,7 +99,7 @@ static void walk(struct estimates *estimates, json_t *summary, bool writing)
             if (writing)
                 PUT(object, "ci95", write_out(estimates, object));
             else
-                take_in(estimates, object);
+                take_in(estimates, object, true);
         }
     }
 }

@@ -70,6 +70,7 @@ static json_t *class_json(const struct run *run, int priority, struct load load)
     PUT(object, "name", json_string(class_name(priority, tally->class_count)));
     PUT(object, "agents", json_integer(run->config->pool.agents[priority]));
     PUT(object, "arrived", json_count(class->arrived));
+    PUT(object, "started", json_count(waits->count));
     totals_put(object, left);
     PUT(object, "unfinished",
         json_count(class->arrived - left->served - left->rejected - left->gave_up - left->died));

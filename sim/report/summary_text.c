@@ -102,7 +102,7 @@ static void print_agents(const json_t *agents)
         printf("... and %zu more agents, which --json lists\n", count - AGENTS_SHOWN);
 }
 
-static void print_class_notes(const json_t *class, bool rejects)
+static void print_class_notes(const json_t *class, const char *overload_means)
 {
     static const char *const ends[][2] = {
         {"gave_up", "gave up waiting"}, {"died", "died"}, {"unfinished", "had not finished"}};
@@ -117,8 +117,7 @@ static void print_class_notes(const json_t *class, bool rejects)
     if (json_is_number(json_object_get(class, "offered")))
         printf(": %.2f agents' worth of\nwork, with %.2f to do it",
                json_number_at(class, "offered"), json_number_at(class, "capacity"));
-    puts(rejects ? ". The excess is rejected."
-                 : ". In the long run its backlog grows without limit.");
+    printf(". %s\n", overload_means);
 }
 
 static void print_live_notes(const json_t *summary)
@@ -155,6 +154,10 @@ void summary_print(const json_t *summary)
     size_t reps = json_array_size(json_object_get(summary, "replications"));
     bool backlogs = mx_policy_named(json_text_at(summary, "config.policy"))->backlogs;
     bool rejects = backlogs && strcmp(json_text_at(summary, "config.when_full"), "reject") == 0;
+    const char *overload_means = *json_text_at(summary, "config.patience")
+                                     ? "The excess goes unserved."
+                                 : rejects ? "The excess is rejected."
+                                           : "In the long run its backlog grows without limit.";
 
     print_heading(summary);
     print_classes(classes);
@@ -170,7 +173,7 @@ void summary_print(const json_t *summary)
     if (json_number_at(summary, "config.warmup") > 0)
         printf("They leave out a warm-up of %s.\n", COUNTED(summary, "config.warmup", "access"));
     for (size_t i = 0; i < json_array_size(classes); i++)
-        print_class_notes(json_array_get(classes, i), rejects);
+        print_class_notes(json_array_get(classes, i), overload_means);
     if (json_is_object(json_object_get(summary, "workers")))
         print_live_notes(summary);
 }

@@ -82,6 +82,7 @@ struct mx_books {
 /* Alone in a page that fork() zeroes for the child, which so learns that it is someone else. */
 struct mx_self {
     _Atomic mx_process process;
+    _Atomic bool shadowing; /* one of its threads watches the sentry; one is enough */
 };
 
 /* One process's handle. */

@@ -40,7 +40,7 @@ const char *mx_status_message(enum mx_status status)
         return "it belongs to another user; use another name, or, if it was made to be shared and "
                "you trust its maker, open it as shared";
     case MX_DENIED:
-        return "permission denied; use another name, or have its owner make it with a wider mode";
+        return "permission denied; only its owner can remove it, or make it anew with a wider mode";
     case MX_NOT_A_POOL:
         return "the object of that name is not a pool; use another name, or remove it by force";
     case MX_TRUNCATED:

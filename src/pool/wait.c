@@ -6,6 +6,10 @@
  * thousand waiters who all check often would burn a core, and so one of them, the sentry, does the
  * checking. The rest wake seldom, the more so the more they are, and only to see that there still
  * is a sentry. Nothing but promptness depends on there being exactly one.
+ *
+ * That leaves the survivor of a crowd that is killed all at once, sentry included, sleeping for
+ * seconds. So where a crowd moves slowly, and a thread is cheap beside the wait, each process also
+ * shadows the sentry: it wakes the moment that the sentry's process ends.
  */
 #include "arena/lookout.h"
 #include "pool/shared.h"
@@ -19,6 +23,7 @@
 #define SENTRY_STOPPED (3 * DOZE)
 #define SHORTEST_REST (100 * MX_MILLISECOND)
 #define REST_PER_WAITER (40 * MX_MILLISECOND)
+#define SLOW_HOLD 0.02 /* seconds */
 #define LONGEST_REST (40 * MX_SECOND)
 
 enum {
@@ -30,7 +35,8 @@ struct duty {
     bool warned; /* it has slept through FIRST_ROUND */
     uint32_t rounds;
     uint64_t events;           /* how many the pool had at the last round */
-    struct mx_lookout lookout; /* running if `rounds` is not 0 */
+    bool shadowing;            /* for its process: see mx_self */
+    struct mx_lookout lookout; /* running if `shadowing`, or if `rounds` is not 0 */
 };
 
 /* Asking /proc costs a crowd too much, and a crowd has soon seen the sentry overdue. */
@@ -79,11 +85,44 @@ static mx_nanos stand_sentry(struct mx_pool *pool, struct duty *duty, uint32_t t
     return doze ? DOZE : ROUND;
 }
 
-static void stand_down(struct duty *duty)
+static void stand_down(const struct mx_pool *pool, struct duty *duty)
 {
-    if (duty->rounds)
+    if (duty->rounds || duty->shadowing)
         mx_lookout_stop(&duty->lookout);
+    if (duty->shadowing)
+        atomic_store(&pool->self->shadowing, false);
     duty->rounds = 0;
+    duty->shadowing = false;
+}
+
+static bool moves_slowly(const struct mx_pool *pool)
+{
+    uint32_t holder = MX_PEEK(pool->core.agents[pool->core.state->agents - 1].holder);
+
+    return MX_PEEK(pool->books->lodgers) ||
+           (holder != MX_NONE &&
+            mx_pool_time(pool) - MX_PEEK(pool->tenants[holder].since) > SLOW_HOLD);
+}
+
+/* Watches the sentry, if that is worth it. Returns false if it is dead, having vacated its post. */
+static bool shadow_sentry(const struct mx_pool *pool, struct duty *duty, uint32_t ticket,
+                          bool crowd)
+{
+    uint64_t sentry = atomic_load(&pool->header->sentry);
+    mx_process process = atomic_load(&pool->header->sentry_process);
+
+    if (!duty->shadowing) {
+        stand_down(pool, duty);
+        if (!crowd || pool->clock || !moves_slowly(pool) ||
+            atomic_exchange(&pool->self->shadowing, true))
+            return true;
+        duty->shadowing = true;
+        mx_lookout_start(&duty->lookout, &pool->doors[ticket].bell);
+    }
+    if (mx_lookout_lives(&duty->lookout, 0, process))
+        return true;
+    atomic_compare_exchange_strong(&pool->header->sentry, &sentry, 0);
+    return false;
 }
 
 /* A waiter that is likely to stay long, or MX_NONE. */
@@ -154,6 +193,7 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
     enum mx_status status = MX_BUSY;
 
     duty.warned = false; /* field by field, to leave the large lookout untouched */
+    duty.shadowing = false;
     duty.rounds = 0;
     duty.events = 0;
     for (int spin = 0; spin < SPINS && atomic_load(&door->granted) != grant->serial; spin++)
@@ -171,12 +211,15 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
         mx_nanos wake = now;
         asleep_since = asleep_since ? asleep_since : now;
         if (is_sentry(pool, grant->serial, now, rest > SENTRY_STOPPED)) {
+            if (duty.shadowing)
+                stand_down(pool, &duty);
             wake += stand_sentry(pool, &duty, grant->ticket);
             if (duty.rounds) /* a round is long if the guard's holder is stopped */
                 now = mx_now();
         } else {
-            stand_down(&duty);
             wake += rest = rest_length(pool, grant->serial);
+            if (!shadow_sentry(pool, &duty, grant->ticket, rest > MX_SECOND / 2))
+                continue;
         }
 
         if (now >= until)
@@ -184,7 +227,7 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
         else if (!mx_bell_wait(&door->bell, rings, MIN(wake, until)) && interruptible)
             status = MX_INTERRUPTED;
     }
-    stand_down(&duty);
+    stand_down(pool, &duty);
     if (status == MX_OK)
         mx_sentry_resign(pool, grant->serial);
     if (status == MX_OK && asleep_since)

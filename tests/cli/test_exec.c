@@ -71,6 +71,8 @@ TEST(the_command_gets_its_agent_its_input_and_its_arguments)
 
 TEST(exit_codes_follow_timeout)
 {
+    assert_refused(EXEC "--priority 2 -- true", 125, "no agent for that --priority");
+    assert_near(status_number("holding"), -1, 0); /* and so no pool was made */
     assert_int_equal(shell(EXEC "-- sh -c 'exit 42'").status, 42);
     assert_int_equal(shell(EXEC "-- sh -c 'kill -TERM $$'").status, 128 + SIGTERM);
     assert_refused(EXEC "-- ./missing", 127, "cannot run './missing'");
@@ -144,6 +146,21 @@ TEST(job_control_reaches_the_command)
     tmux_wait_for("\\^C\nready:");
     tmux_keys("'echo status $?' Enter");
     tmux_wait_for("status 130");
+}
+
+TEST(the_survivor_of_a_crowd_is_woken_by_the_sentrys_death)
+{
+    pid_t crowd[40] = {start_holder("")};
+
+    for (int i = 1; i < 40; i++)
+        crowd[i] = start_command(EXEC "-- true");
+    wait_until(status_number("waiting") == 39);
+    pid_t last = start_waiter("", "last");
+    /* Its second thread is the shadow's lookout; without one it would sleep on for seconds. */
+    wait_until(shell("grep -q 'Threads:.2' /proc/%d/status", last).status == 0);
+    for (int i = 39; i >= 0; i--)
+        end_holder(crowd[i]);
+    assert_int_equal(finish_command(last).status, 0);
 }
 
 TEST(readers_share_a_key_and_writers_take_turns)
@@ -247,6 +264,7 @@ int main(void)
         POOL_TEST(waiters_go_by_priority_and_then_in_order),
         POOL_TEST(the_agent_is_held_exactly_as_long_as_the_commands_process_lives),
         POOL_TEST(job_control_reaches_the_command),
+        POOL_TEST(the_survivor_of_a_crowd_is_woken_by_the_sentrys_death),
         POOL_TEST(readers_share_a_key_and_writers_take_turns),
         POOL_TEST(only_flags_that_are_given_can_conflict),
         POOL_TEST(racing_first_uses_make_one_pool_and_keep_exclusion),

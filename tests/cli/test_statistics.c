@@ -55,6 +55,22 @@ TEST(replications_differ_and_give_students_interval)
     assert_refused("mxsim --reps 5 --trace " BURST, 2, "the very same run");
 }
 
+TEST(a_replication_in_which_a_class_never_started_has_no_wait_to_count)
+{
+    json_t *summary =
+        shell_json("mxsim --reps 30 --policy priority --hp-share 0.004 --load 0.9 --json");
+    double sum = 0;
+    int count = 0;
+
+    for (int i = 0; i < 30; i++) {
+        json_t *class = json_at(summary, text_of("replications.%d.classes.0", i));
+        count += number_at(class, "served") > 0;
+        sum += number_at(class, "wait.mean");
+    }
+    assert_true(sum > 0 && count < 25);
+    assert_near(number_at(summary, "classes.0.wait.mean"), sum / count, 1e-9);
+}
+
 TEST(the_t_points_match_the_tables)
 {
     const double points[][2] = {{1, 12.706}, {10, 2.228}, {11, 2.201}, {19, 2.093}, {120, 1.980}};
@@ -124,6 +140,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_warm_up_is_left_out_of_the_figures_and_kept_in_the_records),
         cmocka_unit_test(replications_differ_and_give_students_interval),
+        cmocka_unit_test(a_replication_in_which_a_class_never_started_has_no_wait_to_count),
         cmocka_unit_test(the_t_points_match_the_tables),
         cmocka_unit_test(the_impatient_give_up_on_time_and_stay_in_the_records),
         cmocka_unit_test(live_workers_give_up_too),
