@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "run/access.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -59,6 +60,7 @@ static struct chart lay_out(const struct sweep *sweep)
 
     size_t count = across ? across->count : 1;
     size_t stride = across ? across->stride : 1;
+    assert(count > 0 && stride > 0);
     struct chart chart = {sweep, across, NEW(struct step, count), count, {0}, 0};
     for (size_t i = 0; i < count; i++)
         chart.steps[i] = (struct step){

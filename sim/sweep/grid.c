@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "report/json.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -159,6 +160,7 @@ struct axes grid_axes(json_t *grid)
 
 const char *axis_value(const struct axis *axis, size_t point)
 {
+    assert(axis->stride > 0);
     return text_of(axis->values, point / axis->stride);
 }
 

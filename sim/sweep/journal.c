@@ -43,7 +43,7 @@ void journal_print(const struct sweep *sweep, FILE *file)
 /* A line is sound if writing what it says gives the same line. */
 static bool take_line(struct sweep *sweep, const char *line)
 {
-    struct figures classes[MX_MAX_CLASSES];
+    struct figures classes[MX_MAX_CLASSES] = {0};
     char again[LINE_MOST];
     char *at;
     size_t run = strtoul(line, &at, 10);

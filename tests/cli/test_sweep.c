@@ -142,6 +142,17 @@ TEST(a_piped_trace_serves_every_point)
     assert_true(number_at(sweep, "rows.1.wait_mean") > number_at(sweep, "rows.3.wait_mean"));
 }
 
+TEST(each_way_of_reading_a_trace_is_a_point)
+{
+    write_file("jobs.csv", "in,took,qos\n0,5,a\n1,5,b\n2,5,c\n3,5,c\n");
+
+    json_t *sweep =
+        shell_json(SWEEP "--trace jobs.csv --columns arrival=in,service=took,priority=qos "
+                         "--high a --high a,c --json");
+    assert_true(number_at(sweep, "rows.0.arrived") == 1);
+    assert_true(number_at(sweep, "rows.2.arrived") == 3);
+}
+
 TEST(users_text_stays_text)
 {
     shell_ok("cp " BURST " '=1+2,\"x\"' && cp " BURST " $'`touch ran`\\e[2J\\xff'");
@@ -195,6 +206,7 @@ int main(void)
         cmocka_unit_test(what_was_not_measured_is_empty),
         cmocka_unit_test(bad_grids_are_refused_before_any_work),
         cmocka_unit_test(a_piped_trace_serves_every_point),
+        cmocka_unit_test(each_way_of_reading_a_trace_is_a_point),
         cmocka_unit_test(users_text_stays_text),
         cmocka_unit_test(plots_are_drawn_for_any_grid),
         cmocka_unit_test(gnuplot_is_optional),
