@@ -26,6 +26,8 @@ objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 LIB_SOURCES := $(wildcard src/*/*.c)
 SIM_SOURCES := $(filter-out sim/cli/main.c sim/run/engine.c,$(wildcard sim/*/*.c))
 ENGINES := $(patsubst src/policies/%.c,$(BUILD)/engines/%.o,$(wildcard src/policies/*.c))
+HOOKED := $(patsubst src/locks/%.c,$(BUILD)/hooked/%.o,$(wildcard src/locks/*.c))
+EMBEDDED := $(wildcard plots/*.gp src/locks/*.c include/mxsim/*.h docs/examples/my_lock.c)
 TEST_SOURCES := $(wildcard tests/*/test_*.c)
 SUPPORT_SOURCES := $(wildcard tests/support/*.c)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
@@ -91,18 +93,28 @@ $(BUILD)/tests/%.o: tests/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) -Itests -c $< -o $@
 
-# The gnuplot scripts become a table of byte arrays in the program.
-$(BUILD)/plot_scripts.o: $(wildcard plots/*.gp) sim/report/gnuplot.h
+$(BUILD)/src/locks/%.o: src/locks/%.c
 	@mkdir -p $(@D)
-	{ echo '#include "report/gnuplot.h"'; echo 'const struct plot_script plot_scripts[] = {'; \
-	for script in $(filter %.gp,$^); do \
-		echo "{\"$$(basename $$script .gp)\", (const unsigned char[]){"; \
-		od -An -v -tu1 $$script | sed 's/[0-9][0-9]*/&,/g'; echo '0}},'; \
+	$(COMPILE) $(STRICT) -fPIC -fvisibility=hidden -DMX_LOCK_SYMBOL=mx_algorithm_$* -c $< -o $@
+
+# The checker tells a process's states apart by its stack, so nothing may be optimised or added.
+$(HOOKED): $(BUILD)/hooked/%.o: src/locks/%.c
+	@mkdir -p $(@D)
+	$(CC) $(LANGUAGE) $(CPPFLAGS) -g -O0 -U_FORTIFY_SOURCE -MMD -MP -DMX_HOOKED \
+		-DMX_LOCK_SYMBOL=hooked_$* -c $< -o $@
+
+# Files that the program carries with it become a table of byte arrays.
+$(BUILD)/embedded.o: $(EMBEDDED) sim/base/embedded.h
+	@mkdir -p $(@D)
+	@{ echo '#include "base/embedded.h"'; echo 'const struct embedded embedded_files[] = {'; \
+	for file in $(EMBEDDED); do \
+		echo "{\"$$file\", (const unsigned char[]){"; \
+		od -An -v -tu1 $$file | sed 's/[0-9][0-9]*/&,/g'; echo '0}},'; \
 	done; echo '{0}};'; } >$(@:.o=.c)
 	$(COMPILE) -c $(@:.o=.c) -o $@
 
 $(BUILD)/libmxsim.a: $(call objects,$(LIB_SOURCES))
-$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES)) $(ENGINES) $(BUILD)/plot_scripts.o
+$(BUILD)/sim.a: $(call objects,$(SIM_SOURCES)) $(ENGINES) $(HOOKED) $(BUILD)/embedded.o
 $(BUILD)/support.a: $(call objects,$(SUPPORT_SOURCES))
 $(BUILD)/%.a:
 	rm -f $@
@@ -120,4 +132,4 @@ $(BUILD)/mxsim: $(BUILD)/sim/cli/main.o $(BUILD)/sim.a $(BUILD)/libmxsim.a
 $(TESTS) $(BENCHES): %: %.o $(BUILD)/support.a $(BUILD)/sim.a $(BUILD)/libmxsim.a
 	$(LINK) $^ -lcmocka $(SIM_LIBS) -o $@
 
--include $(ENGINES:.o=.d) $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))
+-include $(ENGINES:.o=.d) $(HOOKED:.o=.d) $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

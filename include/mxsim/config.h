@@ -3,6 +3,7 @@
 #define MXSIM_CONFIG_H
 
 #include <mxsim/limits.h>
+#include <mxsim/status.h>
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -10,8 +11,6 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-#define MX_API __attribute__((visibility("default")))
 
 /* Start from mx_config_default() and change what you need. */
 struct mx_config {

@@ -48,36 +48,6 @@ extern "C" {
 
 struct timespec; /* which strict C99 lacks */
 
-enum mx_status {
-    MX_OK = 0,
-    MX_BUSY, /* it would have had to wait */
-    MX_TIMED_OUT,
-    MX_INTERRUPTED, /* a signal handler ran */
-    MX_REJECTED,    /* the queues are full, and the pool is set to `reject` */
-    MX_FULL,        /* the pool already has `capacity` accesses */
-    MX_NOT_HELD,    /* released already, or never granted by this pool */
-    MX_NOT_OWNER,   /* granted to another process */
-    MX_INVALID,     /* a NULL argument, or impossible settings: see mx_config_problem() */
-    MX_BAD_PRIORITY,
-    MX_BAD_NAME,
-    MX_NOT_FOUND,
-    MX_EXISTS,
-    MX_CONFLICT, /* the pool exists with other settings */
-    MX_IN_USE,
-    MX_REMOVED,
-    MX_FOREIGN, /* it belongs to another user */
-    MX_DENIED,
-    MX_NOT_A_POOL,
-    MX_TRUNCATED,
-    MX_OTHER_VERSION,
-    MX_OTHER_NAMESPACE,
-    MX_NO_SPACE, /* in /dev/shm */
-    MX_SYSTEM,   /* errno says what failed */
-};
-
-/* A sentence with the cause and, where there is one, the mend. Never NULL. */
-MX_API const char *mx_status_message(enum mx_status status);
-
 /*
  * Opening and closing. A name is 1 to MX_MAX_NAME letters, digits, '.', '_' and '-', and starts
  * with a letter, a digit or '_'. A named pool is the file /dev/shm/mxsim.NAME, and lasts until it

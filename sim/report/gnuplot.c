@@ -1,10 +1,10 @@
 #include "report/gnuplot.h"
 
 #include "base/child.h"
+#include "base/embedded.h"
 #include "base/memory.h"
 #include "base/output.h"
 
-#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -109,20 +109,11 @@ void gnuplot_texts(struct plot *plot, const char *name, const struct short_text 
     fputs("]\n", plot->variables.file);
 }
 
-static const char *script_named(const char *name)
-{
-    const struct plot_script *script = plot_scripts;
-
-    while (script->name && strcmp(script->name, name) != 0)
-        script++;
-    assert(script->name);
-    return (const char *)script->text;
-}
-
 static void print_script(const struct plot *plot, FILE *to)
 {
     buffer_print(&plot->variables, to);
-    fprintf(to, "\n%s\n%s", script_named("style"), script_named(plot->name));
+    fprintf(to, "\n%s\n%s", embedded_text("plots/style.gp"),
+            embedded_text("plots/%s.gp", plot->name));
 }
 
 static bool write_file(const struct plot *plot, const char *folder, const char *ending,

@@ -59,10 +59,4 @@ bool gnuplot_draw(const struct plot *plot, const char *folder, struct error *err
 /* Whether gnuplot is on PATH. If not, `error` says how to get it. */
 bool gnuplot_installed(struct error *error);
 
-/* The files in plots/, ending with a NULL name. The Makefile writes this table. */
-extern const struct plot_script {
-    const char *name;
-    const unsigned char *text;
-} plot_scripts[];
-
 #endif

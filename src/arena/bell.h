@@ -19,6 +19,18 @@ typedef int64_t mx_nanos; /* on CLOCK_MONOTONIC */
 mx_nanos mx_now(void);
 struct timespec mx_timespec(mx_nanos time);
 
+static inline bool mx_is_time(const struct timespec *time)
+{
+    return time->tv_nsec >= 0 && time->tv_nsec < MX_SECOND;
+}
+
+static inline mx_nanos mx_nanos_of(const struct timespec *time)
+{
+    if (time->tv_sec >= MX_NEVER / MX_SECOND - 1)
+        return MX_NEVER;
+    return time->tv_sec < 0 ? 0 : time->tv_sec * MX_SECOND + time->tv_nsec;
+}
+
 struct mx_bell {
     _Atomic uint32_t rings;
 };

@@ -146,13 +146,10 @@ enum mx_status mx_pool_give_up(struct mx_pool *pool, struct mx_grant *grant, enu
 enum mx_status mx_pool_acquire_until(struct mx_pool *pool, const struct mx_request *request,
                                      const struct timespec *deadline, struct mx_grant *grant)
 {
-    mx_nanos until = MX_NEVER;
-
-    if (deadline && (deadline->tv_nsec < 0 || deadline->tv_nsec >= MX_SECOND))
+    if (deadline && !mx_is_time(deadline))
         return MX_INVALID;
-    if (deadline && deadline->tv_sec < MX_NEVER / MX_SECOND - 1)
-        until = deadline->tv_sec < 0 ? 0 : deadline->tv_sec * MX_SECOND + deadline->tv_nsec;
 
+    mx_nanos until = deadline ? mx_nanos_of(deadline) : MX_NEVER;
     enum mx_status status = enter(pool, request, WAIT, until, grant);
     if (status != MX_BUSY)
         return status;

@@ -1,4 +1,4 @@
-#include <mxsim/pool.h>
+#include <mxsim/status.h>
 
 const char *mx_status_message(enum mx_status status)
 {
@@ -55,6 +55,8 @@ const char *mx_status_message(enum mx_status status)
         return "/dev/shm is full; free some space there";
     case MX_SYSTEM:
         return "a system call failed";
+    case MX_UNSUPPORTED:
+        return "this lock has no such form";
     }
     return "unknown status";
 }

@@ -1,0 +1,22 @@
+/* The flags that set a lock up, which mean the same to every command that runs or checks one. */
+#ifndef SIM_LOCK_FLAGS_H
+#define SIM_LOCK_FLAGS_H
+
+#include "cli/flags.h"
+
+#include <mxsim/lock.h>
+
+struct lock_flags {
+    int wait, limit;
+    bool no_fences;
+};
+
+/* The names that --wait takes, by enum mx_wait. */
+extern const char *const wait_names[];
+
+/* --no-fences and --limit, and --wait if the lock is to run in real processes. */
+void lock_flags_bind(struct lock_flags *values, struct flags *flags, bool with_wait);
+bool lock_flags_resolve(const struct lock_flags *values, int procs, struct mx_lock_config *config,
+                        struct error *error);
+
+#endif

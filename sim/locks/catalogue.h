@@ -1,0 +1,40 @@
+/* The locks that the program knows, each in both of its builds and with its source. */
+#ifndef SIM_CATALOGUE_H
+#define SIM_CATALOGUE_H
+
+#include "base/error.h"
+#include "base/text.h"
+
+#include <mxsim/algorithm.h>
+
+struct known_lock {
+    const char *name;
+    const struct mx_algorithm *plain;  /* runs at full speed */
+    const struct mx_algorithm *hooked; /* calls lock_hook at every shared access */
+    const char *source;
+};
+
+/* False past the last. */
+bool catalogue_at(size_t index, struct known_lock *lock);
+/* An unknown name is refused, with the nearest. */
+bool catalogue_find(const char *name, struct known_lock *lock, struct error *error);
+
+/* Refuses a lock that cannot run in that many real processes, naming some that can. */
+bool catalogue_runs(const struct known_lock *lock, int procs, struct error *error);
+
+struct source_line {
+    char text[160];
+};
+
+/* Line `number`, from 1, made printable and without its indent; empty past the end. */
+struct source_line source_line(const struct known_lock *lock, int number);
+
+/* "turn", or "flag[1]". */
+struct short_text cell_name(const struct mx_variable *variable, int index);
+
+/* What a hooked lock's accesses call. At first it only performs them: see mx_perform(). */
+typedef mx_value lock_hook_function(enum mx_op op, mx_var *var, mx_value value, mx_value expected,
+                                    int line);
+extern lock_hook_function *lock_hook;
+
+#endif

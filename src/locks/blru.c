@@ -1,0 +1,63 @@
+/* Aravind's bounded LRU lock (2011): when a stamp reaches the limit, all start again. */
+#include <mxsim/algorithm.h>
+
+MX_SHARED(MX_EACH(competing, 0, 0, 1), MX_EACH(stage, 0, 0, 1),
+          MX_EACH(stamp, MX_INDEX + 1, 1, MX_LIMIT));
+
+static bool any_older(struct mx_shared *s, int me)
+{
+    for (int other = 0; other < s->n; other++)
+        if (other != me && mx_load(&s->competing[other]) &&
+            mx_load(&s->stamp[other]) <= mx_load(&s->stamp[me]))
+            return true;
+    return false;
+}
+
+static bool any_staged(struct mx_shared *s, int me)
+{
+    for (int other = 0; other < s->n; other++)
+        if (other != me && mx_load(&s->stage[other]))
+            return true;
+    return false;
+}
+
+static void enter(struct mx_shared *s, int me)
+{
+    mx_store(&s->competing[me], 1);
+    do {
+        mx_store(&s->stage[me], 0);
+        while (any_older(s, me))
+            mx_spin();
+        mx_store(&s->stage[me], 1);
+        mx_fence();
+    } while (any_staged(s, me)); /* this alone keeps exclusion */
+}
+
+static void give_up(struct mx_shared *s, int me)
+{
+    mx_store(&s->stage[me], 0);
+    mx_store(&s->competing[me], 0);
+}
+
+static void leave(struct mx_shared *s, int me)
+{
+    mx_value newest = 0;
+
+    for (int other = 0; other < s->n; other++) {
+        mx_value stamp = mx_load(&s->stamp[other]);
+        if (stamp > newest)
+            newest = stamp;
+    }
+    if (newest + 1 < s->limit)
+        mx_store(&s->stamp[me], newest + 1);
+    else
+        for (int other = 0; other < s->n; other++)
+            mx_store(&s->stamp[other], other + 1);
+    give_up(s, me);
+}
+
+MX_LOCK(.name = "blru", .origin = "Aravind 2011", .idea = "lru, with stamps that are reset",
+        .promise = MX_STARVATION_FREE, .bypass = "2n - 2",
+        .counters = "They never run out: at --limit, which is 2n or more, every stamp is reset. A "
+                    "reset can double one wait.",
+        .has_limit = true, .give_up = give_up);

@@ -1,0 +1,59 @@
+/* Knuth (1966), the first without starvation: the turn goes round, downwards from each holder. */
+#include <mxsim/algorithm.h>
+
+enum {
+    IDLE,
+    WANTING,
+    CLAIMING
+};
+
+MX_SHARED(MX_EACH(state, IDLE, IDLE, CLAIMING), MX_ONE(turn, 0, 0, MX_N - 1));
+
+/* Waits until all from `turn` down to me are idle. */
+static void await_turn(struct mx_shared *s, int me)
+{
+    mx_value at = mx_load(&s->turn);
+
+    while (at != me) {
+        if (mx_load(&s->state[at]) == IDLE) {
+            at = (at + s->n - 1) % s->n;
+        } else {
+            mx_spin();
+            at = mx_load(&s->turn);
+        }
+    }
+}
+
+/* Claims the lock, and says whether nobody else does. This alone keeps exclusion. */
+static bool claim(struct mx_shared *s, int me)
+{
+    mx_store(&s->state[me], CLAIMING);
+    mx_fence();
+    for (int other = 0; other < s->n; other++)
+        if (other != me && mx_load(&s->state[other]) == CLAIMING)
+            return false;
+    return true;
+}
+
+static void enter(struct mx_shared *s, int me)
+{
+    do {
+        mx_store(&s->state[me], WANTING);
+        await_turn(s, me);
+    } while (!claim(s, me));
+    mx_store(&s->turn, me);
+}
+
+static void leave(struct mx_shared *s, int me)
+{
+    mx_store(&s->turn, (me + s->n - 1) % s->n);
+    mx_store(&s->state[me], IDLE);
+}
+
+static void give_up(struct mx_shared *s, int me)
+{
+    mx_store(&s->state[me], IDLE);
+}
+
+MX_LOCK(.name = "knuth", .origin = "Knuth 1966", .idea = "the turn goes round from each holder",
+        .promise = MX_STARVATION_FREE, .bypass = "2^(n-1) - 1", .give_up = give_up);
