@@ -93,6 +93,8 @@ enum mx_status mx_set_v(struct mx_semaphore_set *set, const struct mx_units *uni
 {
     struct mx_test tests[MX_SET_MOST];
 
+    if (count == 0)
+        return MX_OK;
     if (!as_tests(units, count, tests) || !are_valid(set, tests, count))
         return MX_INVALID;
     mx_semaphore_p(&set->guard);
