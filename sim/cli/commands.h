@@ -11,4 +11,6 @@ int command_exec(int argc, char **argv);
 int command_pool(int argc, char **argv);
 int command_top(int argc, char **argv);
 
+int command_locks(int argc, char **argv);
+
 #endif
