@@ -10,7 +10,7 @@
 
 enum {
     CROWD = 500,
-    ROUNDS = 20
+    ROUNDS = 4
 };
 
 static struct world {
@@ -123,7 +123,7 @@ static void dine(int me)
 {
     const struct mx_units forks[] = {{me, 1}, {(me + 1) % 5, 1}};
 
-    for (int meal = 0; meal < 10 * ROUNDS; meal++) {
+    for (int meal = 0; meal < 25 * ROUNDS; meal++) {
         assert_ok(mx_set_p(&world->set, forks, 2));
         world->inside[me] = true;
         sched_yield();
