@@ -12,5 +12,6 @@ int command_pool(int argc, char **argv);
 int command_top(int argc, char **argv);
 
 int command_locks(int argc, char **argv);
+int command_problem(int argc, char **argv);
 
 #endif

@@ -11,9 +11,9 @@ static const struct command {
     const char *name;
     int (*run)(int argc, char **argv);
 } commands[] = {
-    {"run", command_run},     {"exec", command_exec}, {"pool", command_pool},
-    {"top", command_top},     {"plot", command_plot}, {"sweep", command_sweep},
-    {"locks", command_locks},
+    {"run", command_run},     {"exec", command_exec},       {"pool", command_pool},
+    {"top", command_top},     {"plot", command_plot},       {"sweep", command_sweep},
+    {"locks", command_locks}, {"problem", command_problem},
 };
 
 static int dispatch(int argc, char **argv)

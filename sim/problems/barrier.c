@@ -1,0 +1,100 @@
+/* Work in phases, with a barrier after each: the tree, or one count in a critical region. */
+#include "problems/worker.h"
+
+#include <sys/param.h>
+
+struct phases {
+    struct mx_barrier tree;
+    _Atomic int arrived, opened;
+
+    /* The check's own. */
+    _Atomic int finished[MX_MAX_PROCS];
+};
+
+static void prepare(struct stage *stage)
+{
+    struct phases *phases = stage->state;
+
+    mx_barrier_init(&phases->tree, stage->setup->procs, stage->setup->fan_in);
+}
+
+static void meet(struct worker *worker, int phase)
+{
+    struct phases *phases = worker->state;
+
+    if (worker->setup->sync == SYNC_TREE) {
+        wait_for(worker, "the others at the barrier");
+        mx_barrier_wait(&phases->tree, worker->me);
+        return;
+    }
+    region_enter(worker);
+    POKE(phases->arrived, PEEK(phases->arrived) + 1);
+    if (phases->arrived == worker->setup->procs) {
+        phases->arrived = 0;
+        phases->opened = phase;
+        region_broadcast(worker, 0);
+    }
+    REGION_AWAIT(worker, phases->opened >= phase, 0, "the others at the barrier");
+    region_leave(worker);
+}
+
+static void work(struct worker *worker)
+{
+    struct phases *phases = worker->state;
+
+    for (int phase = 1; phase <= worker->setup->rounds; phase++) {
+        think(worker);
+        go_inside(worker);
+        dawdle(worker, true);
+        phases->finished[worker->me] = phase;
+        meet(worker, phase);
+        for (int other = 0; other < worker->setup->procs; other++)
+            if (phases->finished[other] < phase)
+                stage_break(worker->stage, "P%d passed barrier %d before P%d had reached it",
+                            worker->me, phase, other);
+    }
+}
+
+static int phases_done(const struct stage *stage)
+{
+    const struct phases *phases = stage->state;
+    int least = stage->setup->rounds;
+
+    for (int i = 0; i < stage->setup->procs; i++)
+        least = MIN(least, phases->finished[i]);
+    return least;
+}
+
+static void describe(const struct stage *stage, char *text, size_t size)
+{
+    const struct phases *phases = stage->state;
+    int done = phases_done(stage);
+    int arrived = 0;
+
+    for (int i = 0; i < stage->setup->procs; i++)
+        arrived += phases->finished[i] > done;
+    text_append(text, size, "%s done; %d of %d are at the next barrier",
+                count_text(done, "phase").text, arrived, stage->setup->procs);
+}
+
+static void conclude(struct stage *stage, bool whole, json_t *facts)
+{
+    (void)whole;
+    PUT(facts, "phases", json_integer(phases_done(stage)));
+    if (stage->setup->sync == SYNC_TREE)
+        PUT(facts, "fan_in", json_integer(stage->setup->fan_in));
+}
+
+const struct problem problem_barrier = {
+    .name = "barrier",
+    .invariant = "nobody begins a phase until all have finished the last",
+    .flags = " fan-in ",
+    .procs = 8,
+    .sync = SYNC_TREE,
+    .offers = OFFERS(SYNC_TREE) | OFFERS(SYNC_MONITOR),
+    .size = sizeof(struct phases),
+    .prepare = prepare,
+    .work = work,
+    .describe = describe,
+    .conclude = conclude,
+};

@@ -1,0 +1,13 @@
+/* An outcome as text, as JSON, and as a histogram in a folder. */
+#ifndef SIM_RESULT_H
+#define SIM_RESULT_H
+
+#include "problems/play.h"
+
+void result_print(const struct outcome *outcome);
+json_t *result_json(const struct outcome *outcome);
+/* Writes problem.json and the histogram. Without gnuplot it says so, and `drawn` is false. */
+bool result_save(const struct outcome *outcome, const char *folder, bool *drawn,
+                 struct error *error);
+
+#endif

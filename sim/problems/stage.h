@@ -1,0 +1,88 @@
+/* One run of a problem: its shared memory, its locks and its processes. */
+#ifndef SIM_STAGE_H
+#define SIM_STAGE_H
+
+#include "arena/bell.h"
+#include "arena/segment.h"
+#include "problems/problem.h"
+
+#include <mxsim/sync.h>
+
+#include <math.h>
+
+#define FULL_SPEED HUGE_VAL
+
+enum {
+    NOBODY = -1,
+    REASON = 200,
+};
+
+enum activity {
+    THINKING,
+    WAITING,
+    INSIDE,
+    LEAVING,
+    DONE,
+};
+
+/* What a process tells of itself. Only it writes here. */
+struct seat {
+    _Alignas(64) _Atomic enum activity activity;
+    _Atomic uint64_t entries;
+    _Atomic uint64_t steps;      /* rises whenever it gets anywhere */
+    const char *_Atomic awaited; /* a literal; NULL for lock number `lock` */
+    _Atomic int lock;
+    _Atomic int line; /* of the lock's source, in slow motion */
+};
+
+/* A condition variable, in the form for a monitor and the form for a lock. */
+struct condition {
+    struct mx_condition queue;
+    struct mx_key signalled;
+    _Atomic uint64_t waited;
+};
+
+struct arena {
+    _Atomic double speed; /* of slow motion; 0 is paused */
+    _Atomic bool hurry;   /* the locks run at full speed regardless */
+    struct mx_bell pace;  /* rung when either changes */
+    struct mx_key gate;
+    _Atomic int ready;
+
+    atomic_flag breaking; /* the first to find the invariant broken gives the reason */
+    _Atomic bool broken;
+    char reason[REASON];
+
+    struct mx_monitor monitor;
+    struct condition conditions[MX_MAX_PROCS];
+    _Alignas(64) _Atomic int holders[MX_MAX_PROCS]; /* of each lock; only for show */
+    struct seat seats[MX_MAX_PROCS];
+    _Alignas(64) char state[];
+};
+
+struct stage {
+    const struct setup *setup;
+    struct mx_segment segment;
+    struct arena *arena;
+    void *state; /* the problem's own */
+    int lock_count, running;
+    struct mx_lock *locks[MX_MAX_PROCS];
+    pid_t pids[MX_MAX_PROCS]; /* 0 once reaped */
+};
+
+/* `slow` makes the locks follow the speed too. Close the stage whether or not it opened. */
+bool stage_open(struct stage *stage, const struct setup *setup, bool slow, struct error *error);
+/* Forks the processes and lets them go together. Each `run` has its own random numbers. */
+bool stage_start(struct stage *stage, int run, struct error *error);
+/* Reaps those that have ended. False, saying how, if one did so before its work was done. */
+bool stage_reap(struct stage *stage, char death[REASON]);
+/* Kills those that are left. The memory stays, to be looked at. */
+void stage_stop(struct stage *stage);
+void stage_close(struct stage *stage);
+
+void stage_set_speed(const struct stage *stage, double speed);
+void stage_hurry(const struct stage *stage, bool hurry);
+/* Records that the invariant is broken, which ends the run. Any process may call it. */
+void stage_break(const struct stage *stage, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#endif

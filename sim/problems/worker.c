@@ -1,0 +1,213 @@
+#include "problems/worker.h"
+
+#include <sched.h>
+
+#define LONGEST_SLEEP 1e6 /* nanoseconds */
+#define LONGEST_BUSY 1e5
+/* In slow motion at 1x, in seconds. Each is an average. */
+#define THOUGHT 0.45
+#define VISIT 0.3
+#define ACCESS 0.04
+
+static struct worker *this_worker; /* for the hook, which has no argument to carry it */
+
+/* Follows the speed as it changes. */
+static void nap(struct worker *worker, double mean, bool in_lock)
+{
+    struct arena *arena = worker->stage->arena;
+
+    if (PEEK(arena->speed) == FULL_SPEED)
+        return;
+    for (double left = mean * (0.5 + random_unit(&worker->random)); left > 0;) {
+        uint32_t rings = mx_bell_read(&arena->pace);
+        double speed = arena->speed;
+        mx_nanos began = mx_now();
+        if (speed == FULL_SPEED || (in_lock && arena->hurry))
+            return;
+        mx_bell_wait(&arena->pace, rings,
+                     speed == 0 ? MX_NEVER : began + (mx_nanos)(left / speed * 1e9));
+        left -= (double)(mx_now() - began) / 1e9 * speed;
+    }
+}
+
+static mx_value perform_slowly(enum mx_op op, mx_var *var, mx_value value, mx_value expected,
+                               int line)
+{
+    if (var) {
+        POKE(this_worker->seat->line, line);
+        /* Loads come in scans over all the processes. */
+        nap(this_worker, op == MX_LOAD ? ACCESS / this_worker->setup->procs : ACCESS, true);
+    }
+    return mx_perform(op, var, value, expected, line);
+}
+
+/* Two processes that share a core never overlap, and a store buffer is never seen. */
+static bool take_own_core(const struct worker *worker)
+{
+    cpu_set_t cores;
+    int skipped = 0;
+
+    if (sched_getaffinity(0, sizeof cores, &cores) != 0 ||
+        CPU_COUNT(&cores) < worker->setup->procs || worker->setup->procs == 1)
+        return false;
+    for (size_t core = 0; core < CPU_SETSIZE; core++)
+        if (CPU_ISSET(core, &cores) && skipped++ != worker->me)
+            CPU_CLR(core, &cores);
+    sched_setaffinity(0, sizeof cores, &cores);
+    return true;
+}
+
+static void step(struct worker *worker)
+{
+    POKE(worker->seat->steps, PEEK(worker->seat->steps) + 1);
+}
+
+void worker_perform(const struct stage *stage, int me, int run)
+{
+    const struct setup *setup = stage->setup;
+    struct arena *arena = stage->arena;
+    struct worker worker = {
+        .stage = stage,
+        .setup = setup,
+        .state = stage->state,
+        .me = me,
+        .seat = &arena->seats[me],
+        .random = random_stream(setup->seed, (uint64_t)run * MX_MAX_PROCS + (uint64_t)me),
+    };
+    bool pinned = setup->pause != PAUSE_SLEEP && take_own_core(&worker);
+
+    this_worker = &worker;
+    lock_hook = perform_slowly;
+    mx_key_wait(&arena->gate, 1);
+    arena->ready++;
+    while (pinned && arena->ready < setup->procs) /* waking takes longer than a short run */
+        mx_relax();
+    setup->problem->work(&worker);
+    step(&worker);
+    worker.seat->activity = DONE;
+    this_worker = NULL;
+}
+
+void think(struct worker *worker)
+{
+    POKE(worker->seat->activity, THINKING);
+    step(worker);
+    nap(worker, THOUGHT, false);
+}
+
+void go_inside(struct worker *worker)
+{
+    POKE(worker->seat->activity, INSIDE);
+    POKE(worker->seat->entries, PEEK(worker->seat->entries) + 1);
+    step(worker);
+}
+
+void dawdle(struct worker *worker, bool long_one)
+{
+    if (worker->setup->pause == PAUSE_SLEEP) {
+        struct timespec time = {.tv_nsec = (long)(LONGEST_SLEEP * random_unit(&worker->random))};
+        nanosleep(&time, NULL);
+    } else if (worker->setup->pause == PAUSE_BUSY) {
+        mx_nanos until = mx_now() + (mx_nanos)(LONGEST_BUSY * random_unit(&worker->random));
+        while (mx_now() < until)
+            continue;
+    }
+    if (long_one)
+        nap(worker, VISIT, false);
+}
+
+void wait_for(struct worker *worker, const char *what)
+{
+    POKE(worker->seat->awaited, what);
+    POKE(worker->seat->activity, WAITING);
+    step(worker);
+}
+
+void semaphore_p(struct worker *worker, struct mx_semaphore *semaphore, const char *what)
+{
+    wait_for(worker, what);
+    mx_semaphore_p(semaphore);
+}
+
+void take(struct worker *worker, int lock, struct mx_semaphore *semaphore)
+{
+    POKE(worker->seat->lock, lock);
+    wait_for(worker, NULL);
+    if (worker->setup->sync == SYNC_LOCK)
+        mx_lock_enter(worker->stage->locks[lock], worker->me);
+    else if (worker->setup->sync == SYNC_SEMAPHORES)
+        mx_semaphore_p(semaphore);
+    POKE(worker->stage->arena->holders[lock], worker->me);
+}
+
+void give(struct worker *worker, int lock, struct mx_semaphore *semaphore)
+{
+    POKE(worker->stage->arena->holders[lock], NOBODY);
+    POKE(worker->seat->lock, lock);
+    POKE(worker->seat->awaited, NULL);
+    POKE(worker->seat->activity, LEAVING);
+    if (worker->setup->sync == SYNC_LOCK)
+        mx_lock_leave(worker->stage->locks[lock], worker->me);
+    else if (worker->setup->sync == SYNC_SEMAPHORES)
+        mx_semaphore_v(semaphore);
+}
+
+void region_enter(struct worker *worker)
+{
+    if (worker->setup->sync == SYNC_MONITOR) {
+        wait_for(worker, "the monitor");
+        mx_monitor_enter(&worker->stage->arena->monitor);
+    } else {
+        take(worker, 0, NULL);
+    }
+}
+
+void region_leave(struct worker *worker)
+{
+    if (worker->setup->sync == SYNC_MONITOR)
+        mx_monitor_leave(&worker->stage->arena->monitor);
+    else
+        give(worker, 0, NULL);
+}
+
+void region_wait(struct worker *worker, int condition, const char *what)
+{
+    struct arena *arena = worker->stage->arena;
+    struct condition *on = &arena->conditions[condition];
+
+    if (worker->setup->sync == SYNC_MONITOR) {
+        wait_for(worker, what);
+        mx_monitor_wait(&arena->monitor, &on->queue);
+        return;
+    }
+
+    uint64_t turn = ++on->waited; /* taken inside, so that a signal cannot slip by */
+    region_leave(worker);
+    wait_for(worker, what);
+    mx_key_wait(&on->signalled, turn);
+    region_enter(worker);
+}
+
+static void wake(struct worker *worker, int condition, bool all)
+{
+    struct arena *arena = worker->stage->arena;
+    struct condition *on = &arena->conditions[condition];
+
+    if (worker->setup->sync == SYNC_MONITOR) {
+        wait_for(worker, "the monitor, lent by a signal");
+        (all ? mx_monitor_broadcast : mx_monitor_signal)(&arena->monitor, &on->queue);
+        return;
+    }
+    for (bool more = true; more && mx_key_value(&on->signalled) < on->waited; more = all)
+        mx_key_advance(&on->signalled);
+}
+
+void region_signal(struct worker *worker, int condition)
+{
+    wake(worker, condition, false);
+}
+
+void region_broadcast(struct worker *worker, int condition)
+{
+    wake(worker, condition, true);
+}
