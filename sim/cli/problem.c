@@ -12,8 +12,8 @@
 
 enum {
     MOST_PAUSED_ROUNDS = 1000,
-    TIGHT_WORK = 16000000, /* over procs cubed: enough for a rare race, and quick with any lock */
-    UNLOCKED_RUNS = 100,   /* as in Avutu's table 2 */
+    TIGHT_WORK = 4000000, /* over procs cubed: enough for a rare race, and quick with any lock */
+    UNLOCKED_RUNS = 100,  /* as in Avutu's table 2 */
     UNLOCKED_FORKS = 6000,
 };
 

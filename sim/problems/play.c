@@ -127,7 +127,7 @@ bool play(const struct setup *setup, bool with_view, struct outcome *outcome, st
             more = conclude(&stage, whole, outcome);
         }
         stage_close(&stage);
-        if (!view)
+        if (more && !view)
             progress_show(&progress, (uint64_t)outcome->runs);
     }
     progress_end(&progress);

@@ -228,6 +228,7 @@ static void fill_plot(struct plot *plot, const struct outcome *outcome)
     }
     gnuplot_text(plot, "about", "%s; pause %s, between read and write: %s", heading(setup).text,
                  pause_names[setup->pause], between_names[setup->between]);
+    gnuplot_texts(plot, "class_name", &(struct short_text){""}, 1); /* the style needs it */
     gnuplot_number(plot, "runs", outcome->runs);
     gnuplot_number(plot, "broken_runs", outcome->broken_runs);
     gnuplot_number(plot, "expected", json_number_at(outcome->facts, "expected"));

@@ -4,6 +4,7 @@
 
 #define LONGEST_SLEEP 1e6 /* nanoseconds */
 #define LONGEST_BUSY 1e5
+#define LONGEST_JITTER 32 /* spins */
 /* In slow motion at 1x, in seconds. Each is an average. */
 #define THOUGHT 0.45
 #define VISIT 0.3
@@ -93,6 +94,10 @@ void think(struct worker *worker)
     POKE(worker->seat->activity, THINKING);
     step(worker);
     nap(worker, THOUGHT, false);
+    /* Otherwise a tight loop settles into taking turns, and two never arrive at once. */
+    if (worker->setup->pause == PAUSE_NONE)
+        for (uint64_t i = random_below(&worker->random, LONGEST_JITTER); i > 0; i--)
+            mx_relax();
 }
 
 void go_inside(struct worker *worker)
