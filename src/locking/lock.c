@@ -1,8 +1,17 @@
+/*
+ * Test-and-set is one instruction each way, and an indirect call to it would add a third to its
+ * time. So its text is also compiled here, where it can be inlined.
+ */
+#define MX_LOCK_SYMBOL mx_inlined_test_and_set
+#include "locks/test_and_set.c" // NOLINT(bugprone-suspicious-include)
+
 #include "locking/lock_state.h"
 
 #include <sys/mman.h>
 
 _Thread_local struct mx_visit mx_visit;
+
+extern const struct mx_algorithm mx_algorithm_test_and_set;
 
 /* Takes the multiples of one symbol out of a declared number. */
 static mx_value factor_of(mx_value *declared, mx_value symbol)
@@ -67,6 +76,7 @@ enum mx_status mx_lock_create(const struct mx_algorithm *algorithm,
     lock->config = *config;
     lock->shared = (struct mx_shared *)(lock + 1);
     lock->size = size;
+    lock->inlined_users = algorithm == &mx_algorithm_test_and_set ? (unsigned)config->procs : 0;
     if (algorithm->procs) /* one user of a lock for two just has an idle partner */
         lock->config.procs = algorithm->procs;
     if (lock->config.limit == 0)
@@ -94,9 +104,12 @@ void mx_lock_destroy(struct mx_lock *lock)
 
 static inline bool begin_visit(struct mx_lock *lock, int me)
 {
-    mx_visit.lock = lock;
-    mx_visit.me = me;
-    mx_visit.spins = 0;
+    /* Looking is cheaper than storing, as an atomic instruction waits for every store. */
+    if (__builtin_expect(mx_visit.lock != lock || mx_visit.me != me || mx_visit.spins, false)) {
+        mx_visit.lock = lock;
+        mx_visit.me = me;
+        mx_visit.spins = 0;
+    }
     return (unsigned)me < (unsigned)lock->config.procs;
 }
 
@@ -109,7 +122,8 @@ static inline void wake_sleepers(struct mx_lock *lock)
         mx_lock_wake(lock);
 }
 
-enum mx_status mx_lock_enter(struct mx_lock *lock, int me)
+/* These two are out of line, so that test-and-set does not pay for the registers that they save. */
+static __attribute__((noinline)) enum mx_status enter_any(struct mx_lock *lock, int me)
 {
     if (!begin_visit(lock, me))
         return MX_INVALID;
@@ -117,11 +131,34 @@ enum mx_status mx_lock_enter(struct mx_lock *lock, int me)
     return MX_OK;
 }
 
-enum mx_status mx_lock_leave(struct mx_lock *lock, int me)
+static __attribute__((noinline)) enum mx_status leave_any(struct mx_lock *lock, int me)
 {
     if (!begin_visit(lock, me))
         return MX_INVALID;
     lock->algorithm.leave(lock->shared, me);
+    wake_sleepers(lock);
+    return MX_OK;
+}
+
+static inline bool is_inlined(const struct mx_lock *lock, int me)
+{
+    return __builtin_expect((unsigned)me < lock->inlined_users, true);
+}
+
+enum mx_status mx_lock_enter(struct mx_lock *lock, int me)
+{
+    if (!is_inlined(lock, me))
+        return enter_any(lock, me);
+    begin_visit(lock, me);
+    enter(lock->shared, me);
+    return MX_OK;
+}
+
+enum mx_status mx_lock_leave(struct mx_lock *lock, int me)
+{
+    if (!is_inlined(lock, me))
+        return leave_any(lock, me);
+    leave(lock->shared, me); /* it neither spins nor fences, and so needs no visit */
     wake_sleepers(lock);
     return MX_OK;
 }
