@@ -13,6 +13,7 @@ SONAME := libmxsim.so.1
 BUILD_PACKAGES := gcc libc6-dev pkg-config libncurses-dev libjansson-dev libcsv-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) gnuplot-nox fonts-dejavu-core
 TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux procps parallel
+BENCH_PACKAGES := $(TEST_PACKAGES) libck-dev spin
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wundef -Wvla -Wwrite-strings -Wstrict-prototypes \
 	-Wmissing-prototypes
@@ -55,7 +56,9 @@ test:
 chosen = $(foreach p,$(1),$(if $(findstring $(or $(ONLY),/),$(p:$(BUILD)/tests/%=%)),$(p)))
 test-programs: $(call chosen,$(TESTS))
 
-bench: all $(call chosen,$(BENCHES))
+bench:
+	@.ci/packages $(BENCH_PACKAGES)
+	@$(MAKE) --no-print-directory -s -j$(JOBS) all $(call chosen,$(BENCHES))
 	@status=0; for bench in $(call chosen,$(BENCHES)); do \
 		PATH="$(abspath $(BUILD)):$$PATH" $$bench || status=1; done; exit $$status
 
