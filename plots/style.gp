@@ -30,6 +30,7 @@ faint = 0x666666
 rule = 0xE2E2E2
 
 # Classes count from 1, and need the array class_name. High and low always look the same.
+if (!exists('class_name')) { array class_name[1] }
 class_look(c) = c == |class_name| ? 8 : c
 class_colour(c) = palette[class_look(c)]
 class_mark(c) = 'H123456L'[class_look(c):class_look(c)]

@@ -1,6 +1,7 @@
 #include "base/output.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -46,4 +47,22 @@ bool output_close(struct output *output, struct error *error)
     free(output->path);
     *output = (struct output){0};
     return ok;
+}
+
+/* A spreadsheet runs a cell that starts like a formula, even in quotes, unless a ' comes first. */
+void output_csv_text(const char *given, FILE *file)
+{
+    char *text = text_clean(memory_format("%s", given));
+    char first = text[strspn(text, " ")];
+    bool formula = first && strchr("=+-@", first);
+    bool quoted = formula || strpbrk(text, ",;\" ");
+
+    fputs(formula ? "\"'" : quoted ? "\"" : "", file);
+    for (const char *at = text; *at; at++) {
+        if (*at == '"')
+            fputc('"', file);
+        fputc(*at, file);
+    }
+    fputs(quoted ? "\"" : "", file);
+    free(text);
 }

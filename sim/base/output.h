@@ -16,4 +16,7 @@ bool output_flush(struct output *output, struct error *error);
 /* Always releases the file. Does nothing to a zeroed or closed output. */
 bool output_close(struct output *output, struct error *error);
 
+/* Prints users' text as a CSV cell that stays text. */
+void output_csv_text(const char *given, FILE *file);
+
 #endif

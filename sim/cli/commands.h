@@ -6,6 +6,7 @@
 int command_run(int argc, char **argv);
 int command_plot(int argc, char **argv);
 int command_sweep(int argc, char **argv);
+int command_bench(int argc, char **argv);
 
 int command_exec(int argc, char **argv);
 int command_pool(int argc, char **argv);

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "bench/results.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "report/plots.h"
@@ -30,6 +31,7 @@ static char *latest_folder(struct error *error)
 
     glob("mxsim-runs/*/summary.json", 0, NULL, &found);
     glob("mxsim-runs/*/sweep.json", GLOB_APPEND, NULL, &found);
+    glob("mxsim-runs/*/" BENCH_FILE, GLOB_APPEND, NULL, &found);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         struct stat about;
         if (stat(found.gl_pathv[i], &about) == 0 && (!best || !earlier(about.st_mtim, latest))) {
@@ -106,6 +108,12 @@ static bool holds_sweep(const char *folder)
     return earlier(written_at(folder, "summary.json"), written_at(folder, PLAN_FILE));
 }
 
+static bool holds_bench(const char *folder)
+{
+    return earlier(written_at(folder, holds_sweep(folder) ? PLAN_FILE : "summary.json"),
+                   written_at(folder, BENCH_FILE));
+}
+
 static bool redraw_sweep(char *folder, struct canvas canvas, struct error *error)
 {
     struct sweep sweep = {0};
@@ -122,13 +130,14 @@ static bool redraw_sweep(char *folder, struct canvas canvas, struct error *error
     return ok;
 }
 
-static void print_files(char *folder, bool sweep, enum plot_format format, bool json)
+/* `only` names the folder's one plot, or is NULL for the plots of a run. */
+static void print_files(char *folder, const char *only, enum plot_format format, bool json)
 {
     json_t *files = json_array();
 
-    for (int i = 0; i < (sweep ? 1 : PLOTS_COUNT); i++) {
-        char *path = memory_format("%s/%s.%s", folder, sweep ? "sweep" : plots_names[i],
-                                   plot_formats[format]);
+    for (int i = 0; i < (only ? 1 : PLOTS_COUNT); i++) {
+        char *path =
+            memory_format("%s/%s.%s", folder, only ? only : plots_names[i], plot_formats[format]);
         if (json)
             json_array_append_new(files, json_path(path));
         else
@@ -152,7 +161,8 @@ int command_plot(int argc, char **argv)
         .usage = "[DIR] [FLAGS]",
         .about = "Draws a saved run: queue sizes, their averages, waits by class and a timeline.\n"
                  "Of a sweep, it draws the waits and queue sizes with their intervals.\n"
-                 "Without DIR, it draws the latest run or sweep under mxsim-runs/.\n",
+                 "Of a lock benchmark, it draws throughput, waits, fairness and bypass.\n"
+                 "Without DIR, it draws the latest of these under mxsim-runs/.\n",
         .examples = "mxsim plot\n"
                     "mxsim plot results --format pdf\n"
                     "mxsim plot --format text\n",
@@ -177,10 +187,12 @@ int command_plot(int argc, char **argv)
     char *folder =
         flags.operand_count ? named_folder(flags.operands[0], &error) : latest_folder(&error);
     bool sweep = folder && holds_sweep(folder);
-    bool ok = folder && (sweep ? redraw_sweep(folder, canvas_for(format), &error)
-                               : plots_redraw(folder, canvas_for(format), &error));
+    bool bench = folder && holds_bench(folder);
+    bool ok = folder && (bench   ? bench_redraw(folder, canvas_for(format), &error)
+                         : sweep ? redraw_sweep(folder, canvas_for(format), &error)
+                                 : plots_redraw(folder, canvas_for(format), &error));
     if (ok && format != PLOT_TEXT)
-        print_files(folder, sweep, format, json);
+        print_files(folder, bench ? "bench" : sweep ? "sweep" : NULL, format, json);
     free(folder);
     return ok ? EXIT_FINE : (int)error_print(&error);
 }

@@ -1,5 +1,14 @@
 #include "run/histogram.h"
 
+void histogram_merge(struct histogram *into, const struct histogram *from)
+{
+    for (int i = 0; i < HISTOGRAM_BUCKETS; i++)
+        into->buckets[i] += from->buckets[i];
+    into->count += from->count;
+    into->sum += from->sum;
+    into->max = from->max > into->max ? from->max : into->max;
+}
+
 double histogram_mean(const struct histogram *histogram)
 {
     return histogram->count ? histogram->sum / (double)histogram->count : 0;

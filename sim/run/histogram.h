@@ -35,6 +35,8 @@ static inline void histogram_add(struct histogram *histogram, double value)
     histogram->max = value > histogram->max ? value : histogram->max;
 }
 
+void histogram_merge(struct histogram *into, const struct histogram *from);
+
 /* These give 0 for an empty histogram. */
 double histogram_mean(const struct histogram *histogram);
 /* The least value that `percent` of all values do not exceed. */

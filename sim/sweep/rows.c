@@ -2,6 +2,7 @@
 #include "sweep/results.h"
 
 #include "base/memory.h"
+#include "base/output.h"
 #include "report/json.h"
 #include "run/access.h"
 
@@ -58,24 +59,6 @@ json_t *results_json(const struct sweep *sweep)
         json_pack("{so so sO}", "swept", swept, "rows", rows, "plan", sweep->plan));
 }
 
-/* A spreadsheet runs a cell that starts like a formula, even in quotes, unless a ' comes first. */
-static void print_text(const char *given, FILE *file)
-{
-    char *text = text_clean(memory_format("%s", given));
-    char first = text[strspn(text, " ")];
-    bool formula = first && strchr("=+-@", first);
-    bool quoted = formula || strpbrk(text, ",;\" ");
-
-    fputs(formula ? "\"'" : quoted ? "\"" : "", file);
-    for (const char *at = text; *at; at++) {
-        if (*at == '"')
-            fputc('"', file);
-        fputc(*at, file);
-    }
-    fputs(quoted ? "\"" : "", file);
-    free(text);
-}
-
 static void print_row(json_t *row, bool heads, FILE *file)
 {
     const char *joint = "";
@@ -87,7 +70,7 @@ static void print_row(json_t *row, bool heads, FILE *file)
         fputs(joint, file);
         joint = ",";
         if (heads || json_is_string(value))
-            print_text(heads ? name : json_string_value(value), file);
+            output_csv_text(heads ? name : json_string_value(value), file);
         else if (json_is_integer(value))
             fprintf(file, "%lld", json_integer_value(value));
         else if (json_is_real(value))
