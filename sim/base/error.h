@@ -8,6 +8,7 @@ enum exit_status {
     EXIT_FINE = 0,
     EXIT_FAILED = 1, /* a property failed, or the run did */
     EXIT_USAGE = 2,  /* bad usage or input */
+    EXIT_OUT_OF_BUDGET = 3,
     /* `mxsim exec` leaves the low numbers to its command, as timeout(1) does. */
     EXIT_NO_AGENT = 124,
     EXIT_EXEC_FAILED = 125,

@@ -20,13 +20,17 @@ struct progress progress_start(const char *what, uint64_t total)
 void progress_show(struct progress *progress, uint64_t done)
 {
     double now = wall_seconds();
-    char line[WIDTH + 1];
+    char line[2 * WIDTH];
 
     if (now < progress->next || done == 0)
         return;
-    snprintf(line, sizeof line, "mxsim: %" PRIu64 " of %" PRIu64 " %s, about %.0f s to go", done,
-             progress->total, progress->what,
-             (now - progress->began) / (double)done * (double)(progress->total - done));
+    if (progress->total == 0)
+        snprintf(line, sizeof line, "mxsim: %" PRIu64 " %s so far, in %.0f s", done, progress->what,
+                 now - progress->began);
+    else
+        snprintf(line, sizeof line, "mxsim: %" PRIu64 " of %" PRIu64 " %s, about %.0f s to go",
+                 done, progress->total, progress->what,
+                 (now - progress->began) / (double)done * (double)(progress->total - done));
     /* A terminal gets one line that changes; a log gets a new one now and then. */
     if (progress->on_terminal)
         fprintf(stderr, "\r%-*s", WIDTH, line);

@@ -7,7 +7,7 @@
 
 struct progress {
     const char *what; /* "replications" */
-    uint64_t total;
+    uint64_t total;   /* 0 if nobody knows */
     double began, next;
     bool on_terminal, shown;
 };

@@ -46,21 +46,29 @@ void table_print(struct table *table, FILE *file)
 {
     size_t columns = strlen(table->align);
     int *widths = NEW(int, columns);
+    int owed = 0;
 
     for (size_t i = 0; i < table->count; i++)
         widths[i % columns] = MAX(widths[i % columns], characters(table->cells[i]));
-    for (size_t i = 0; i < table->count; i++) {
+    for (size_t i = 0; file && i < table->count; i++) {
         size_t column = i % columns;
         int gap = widths[column] - characters(table->cells[i]);
-        bool last = column == columns - 1;
+        bool right = table->align[column] == 'r';
 
-        if (table->align[column] == 'r')
-            fprintf(file, "%*s%s", gap, "", table->cells[i]);
-        else
-            fprintf(file, "%s%*s", table->cells[i], last ? 0 : gap, "");
-        fputs(last ? "\n" : "  ", file);
-        free(table->cells[i]);
+        /* Spaces are owed until something follows them, so that no line ends in any. */
+        owed += right ? gap : 0;
+        if (*table->cells[i]) {
+            fprintf(file, "%*s%s", owed, "", table->cells[i]);
+            owed = 0;
+        }
+        owed += 2 + (right ? 0 : gap);
+        if (column == columns - 1) {
+            fputc('\n', file);
+            owed = 0;
+        }
     }
+    for (size_t i = 0; i < table->count; i++)
+        free(table->cells[i]);
     free(widths);
     free(table->cells);
     *table = (struct table){0};

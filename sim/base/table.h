@@ -15,7 +15,7 @@ struct table {
 /* `heads` holds the column heads, with '|' between them. */
 struct table table_start(const char *align, const char *heads);
 void table_cell(struct table *table, const char *format, ...) PRINTF_LIKE(2, 3);
-/* Prints the table, with control characters made harmless, and frees it. */
+/* Prints the table, with control characters made harmless, and frees it. NULL only frees. */
 void table_print(struct table *table, FILE *file);
 
 #endif

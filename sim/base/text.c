@@ -154,6 +154,19 @@ void text_append(char *text, size_t size, const char *format, ...)
     va_end(arguments);
 }
 
+void text_print_wrapped(const char *text, FILE *file)
+{
+    for (size_t column = 0; *text; text += strspn(text, " ")) {
+        size_t length = strcspn(text, " ");
+        if (column > 0)
+            fputc(column + length < 80 ? ' ' : '\n', file);
+        column = column > 0 && column + length < 80 ? column + 1 + length : length;
+        fwrite(text, 1, length, file);
+        text += length;
+    }
+    fputc('\n', file);
+}
+
 void nearest_offer(struct nearest *nearest, const char *name)
 {
     size_t row[64]; /* one row of the edit distance table */

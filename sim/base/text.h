@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 /* Returned by value, so that a call can sit in a printf: exact_text(x).text */
 struct short_text {
@@ -35,6 +36,9 @@ char *text_clean(char *text);
 /* Adds to the string in `text`, cutting what does not fit in `size` bytes. */
 void text_append(char *text, size_t size, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Prints a paragraph in lines of up to 80 columns. */
+void text_print_wrapped(const char *text, FILE *file);
 
 /* Finds what a mistyped word meant: set `word`, offer every name, then read `best`. */
 struct nearest {

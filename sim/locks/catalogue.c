@@ -3,6 +3,7 @@
 #include "base/embedded.h"
 #include "base/memory.h"
 #include "locks/registry.h"
+#include "locks/user_lock.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -36,14 +37,17 @@ bool catalogue_at(size_t index, struct known_lock *lock)
         return false;
     *lock = (struct known_lock){mx_algorithm_at(index)->name, mx_algorithm_at(index),
                                 built_in[index].hooked,
-                                embedded_text("src/locks/%s.c", built_in[index].file)};
+                                embedded_text("src/locks/%s.c", built_in[index].file), NULL};
     return true;
 }
 
 bool catalogue_find(const char *name, struct known_lock *lock, struct error *error)
 {
     struct nearest nearest = {.word = name};
+    const char *ending = strrchr(name, '.');
 
+    if (strchr(name, '/') || (ending && strcmp(ending, ".c") == 0))
+        return user_lock_load(name, lock, error);
     for (size_t i = 0; catalogue_at(i, lock); i++) {
         if (strcmp(lock->name, name) == 0)
             return true;
@@ -60,6 +64,11 @@ bool catalogue_runs(const struct known_lock *lock, int procs, struct error *erro
     if (lock->plain->checker_only)
         return refuse(error, "no process can use %s, which needs %s; try 'mxsim check %s'",
                       lock->name, lock->plain->needs, lock->name);
+    return catalogue_fits(lock, procs, error);
+}
+
+bool catalogue_fits(const struct known_lock *lock, int procs, struct error *error)
+{
     if (lock->plain->procs && procs > lock->plain->procs)
         return refuse(error,
                       "%s is a lock for %d processes, not %d; for more, try filter, bakery, "

@@ -12,14 +12,17 @@ struct known_lock {
     const struct mx_algorithm *plain;  /* runs at full speed */
     const struct mx_algorithm *hooked; /* calls lock_hook at every shared access */
     const char *source;
+    const char *refusal; /* why the checker cannot take it, or NULL */
 };
 
 /* False past the last. */
 bool catalogue_at(size_t index, struct known_lock *lock);
-/* An unknown name is refused, with the nearest. */
+/* A name with a / or ending in .c is a file. An unknown name is refused, with the nearest. */
 bool catalogue_find(const char *name, struct known_lock *lock, struct error *error);
 
-/* Refuses a lock that cannot run in that many real processes, naming some that can. */
+/* Refuses a lock that is for fewer processes, naming some that are not. */
+bool catalogue_fits(const struct known_lock *lock, int procs, struct error *error);
+/* The same, and refuses one that real processes cannot run. */
 bool catalogue_runs(const struct known_lock *lock, int procs, struct error *error);
 
 struct source_line {

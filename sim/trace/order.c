@@ -1,6 +1,6 @@
 #include "trace/order.h"
 
-#include "trace/array.h"
+#include "base/array.h"
 #include "trace/number.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "trace/rows.h"
 
+#include "base/array.h"
 #include "base/memory.h"
-#include "trace/array.h"
 
 #include <ctype.h>
 #include <stdlib.h>

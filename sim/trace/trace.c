@@ -1,8 +1,8 @@
 /* A trace flows one way: lines, rows, columns, jobs, values, order. Only the accesses are kept. */
 #include "trace/trace.h"
 
+#include "base/array.h"
 #include "base/text.h"
-#include "trace/array.h"
 #include "trace/order.h"
 #include "trace/priorities.h"
 #include "trace/sacct.h"

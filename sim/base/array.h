@@ -1,6 +1,6 @@
-/* Arrays with an element for every row, which can run to gigabytes. Release them with free(). */
-#ifndef SIM_TRACE_ARRAY_H
-#define SIM_TRACE_ARRAY_H
+/* Arrays that can run to gigabytes. Release them with free(). */
+#ifndef SIM_ARRAY_H
+#define SIM_ARRAY_H
 
 #include <stddef.h>
 

@@ -1,0 +1,53 @@
+/*
+ * Progress, starvation and bypass, as questions about a part of the graph: the states where a
+ * process is trying, say. A run can stay in that part for ever exactly if the part has a strongly
+ * connected component in which everyone either moves or is, somewhere, not obliged to.
+ */
+#ifndef SIM_CYCLES_H
+#define SIM_CYCLES_H
+
+#include "check/search.h"
+
+struct standing {
+    uint8_t trying, waiting; /* a bit for each process */
+    uint16_t obliged;        /* see model_obliged() */
+};
+
+/* A part keeps the states with one of these bits set. */
+struct part {
+    unsigned trying, waiting;
+    bool without_entries;
+};
+
+enum {
+    ENDLESS = INT32_MAX
+};
+
+struct cycles {
+    const struct graph *graph;
+    struct standing *standings;
+
+    /* Of the part last examined: */
+    struct part part;
+    uint32_t *components; /* for each state in it, one of its component's states; else NO_STATE */
+    uint32_t fair;        /* the nearest state of any fair component, or NO_STATE */
+    int32_t most_entries; /* on any path within it, or ENDLESS */
+
+    uint32_t *orders, *stack;
+    int32_t *entries; /* the most on any path from a component */
+    struct visit *visits;
+};
+
+void cycles_start(struct cycles *cycles, const struct graph *graph);
+void cycles_free(struct cycles *cycles);
+/* False if the budget ran out. */
+bool cycles_examine(struct cycles *cycles, struct part part, struct budget *budget);
+
+/* Whether an edge from a state of this component stays in it, and in the part. */
+static inline bool cycles_within(const struct cycles *cycles, uint32_t edge, uint32_t component)
+{
+    return cycles->components[cycles->graph->targets[edge]] == component &&
+           !(cycles->part.without_entries && (cycles->graph->marks[edge] & MARK_ENTERS));
+}
+
+#endif

@@ -1,0 +1,176 @@
+#include "check/example.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const struct state *example_state(const struct example *example, const struct model *model,
+                                  int step)
+{
+    return step > 0 ? &example->steps[step - 1].to : &model->first;
+}
+
+/* The graph keeps only where a step leads, so the rest is worked out again. `actor` may be -1. */
+static struct step step_between(const struct graph *graph, uint32_t from, uint32_t to, int actor)
+{
+    static struct step steps[STEPS_MOST];
+    const struct state before = graph_state(graph, from);
+    const struct state after = graph_state(graph, to);
+    int count = model_steps(graph->model, &before, steps);
+    int best = 0;
+
+    /* Backwards, so that of several the first wins; a step that must be possible beats a crash. */
+    for (int i = count - 1, kind = STEP_GIVE_UP; i >= 0; i--) {
+        if (memcmp(&steps[i].to, &after, sizeof after) == 0 && (int)steps[i].kind <= kind &&
+            (actor < 0 || step_actor(graph->model, &steps[i]) == actor)) {
+            best = i;
+            kind = (int)steps[i].kind;
+        }
+    }
+    return steps[best];
+}
+
+struct example example_reaching(const struct graph *graph, uint32_t state, enum finding finding)
+{
+    struct example example = {.finding = finding, .victim = -1, .loop = -1};
+
+    for (uint32_t at = state; at != 0; at = graph->parents[at])
+        example.count++;
+    example.steps = NEW(struct step, example.count);
+    for (int i = example.count; i-- > 0; state = graph->parents[state])
+        example.steps[i] = step_between(graph, graph->parents[state], state, -1);
+    return example;
+}
+
+struct looper {
+    struct cycles *cycles;
+    struct example *example;
+    uint32_t at;
+    unsigned owed; /* those that fairness still wants to see move */
+};
+
+/* Adds the steps along the edges that `orders` leads back through from `edge`. */
+static void add_path(struct looper *looper, uint32_t from, uint32_t edge)
+{
+    const struct cycles *cycles = looper->cycles;
+    const struct graph *graph = cycles->graph;
+    struct example *example = looper->example;
+    uint32_t start = looper->at;
+    int length = 1;
+
+    for (uint32_t at = from; at != start; at = (uint32_t)cycles->entries[at])
+        length++;
+    RESIZE(example->steps, example->count + length);
+    looper->at = graph->targets[edge];
+    for (int i = length; i-- > 0;
+         edge = cycles->orders[from], from = (uint32_t)cycles->entries[from]) {
+        int actor = graph->marks[edge] & MARK_ACTOR;
+        example->steps[example->count + i] = step_between(graph, from, graph->targets[edge], actor);
+        looper->owed &= ~(1U << actor) & cycles->standings[graph->targets[edge]].obliged;
+    }
+    example->count += length;
+}
+
+/*
+ * Goes by a shortest path to the next step that pays something owed, or with nothing owed, home.
+ * It borrows the arrays of the finished search for components: `orders` for the edge into a state,
+ * `entries` for where that edge is from, and `stack` as the queue.
+ */
+static void go_on(struct looper *looper)
+{
+    struct cycles *cycles = looper->cycles;
+    const struct graph *graph = cycles->graph;
+    uint32_t component = cycles->components[cycles->fair];
+    uint32_t queued = 1;
+
+    memset(cycles->orders, 0xff, graph->count * sizeof *cycles->orders);
+    cycles->stack[0] = looper->at;
+    for (uint32_t i = 0; i < queued; i++) {
+        uint32_t from = cycles->stack[i];
+        for (uint32_t edge = graph->first_edges[from]; edge < graph->first_edges[from + 1];
+             edge++) {
+            uint32_t to = graph->targets[edge];
+            unsigned paid =
+                1U << (graph->marks[edge] & MARK_ACTOR) | ~(unsigned)cycles->standings[to].obliged;
+            if (!cycles_within(cycles, edge, component))
+                continue;
+            if (looper->owed ? (looper->owed & paid) != 0 : to == cycles->fair) {
+                add_path(looper, from, edge);
+                return;
+            }
+            if (cycles->orders[to] == NO_STATE && to != looper->at) {
+                cycles->orders[to] = edge;
+                cycles->entries[to] = (int32_t)from;
+                cycles->stack[queued++] = to;
+            }
+        }
+    }
+    abort(); /* the component is strongly connected and fair */
+}
+
+/* Whether one of those who are stuck could still enter, if the idle did their part. */
+static bool can_be_freed(struct cycles *cycles)
+{
+    const struct graph *graph = cycles->graph;
+    unsigned stuck = cycles->standings[cycles->fair].trying;
+    uint32_t queued = 1;
+
+    memset(cycles->orders, 0, graph->count * sizeof *cycles->orders);
+    cycles->stack[0] = cycles->fair;
+    cycles->orders[cycles->fair] = true;
+    for (uint32_t i = 0; i < queued; i++) {
+        uint32_t from = cycles->stack[i];
+        for (uint32_t edge = graph->first_edges[from]; edge < graph->first_edges[from + 1];
+             edge++) {
+            uint32_t to = graph->targets[edge];
+            if ((graph->marks[edge] & MARK_ENTERS) &&
+                (stuck >> (graph->marks[edge] & MARK_ACTOR) & 1))
+                return true;
+            if (!cycles->orders[to])
+                cycles->stack[queued++] = to;
+            cycles->orders[to] = true;
+        }
+    }
+    return false;
+}
+
+static enum finding name_standstill(struct cycles *cycles, const struct example *example)
+{
+    const struct model *model = cycles->graph->model;
+
+    for (int i = example->loop; i < example->count; i++) {
+        const struct state *before = example_state(example, model, i);
+        for (int cell = 0; cell < model->cell_count; cell++)
+            if (model_value(model, before, cell) != model_value(model, &example->steps[i].to, cell))
+                return FOUND_LIVELOCK;
+    }
+    if (!can_be_freed(cycles))
+        return FOUND_DEADLOCK;
+    /* With nobody idle, it is only bad luck in the timing that keeps them out. */
+    for (int proc = 0; proc < model->procs; proc++)
+        if (model_phase(model, example_state(example, model, example->count), proc) == PHASE_IDLE)
+            return FOUND_LOCKSTEP;
+    return FOUND_LIVELOCK;
+}
+
+struct example example_looping(struct cycles *cycles, int victim)
+{
+    struct example example = example_reaching(cycles->graph, cycles->fair, FOUND_STARVATION);
+    struct looper looper = {cycles, &example, cycles->fair,
+                            cycles->standings[cycles->fair].obliged};
+
+    example.victim = victim;
+    example.loop = example.count;
+    while (looper.owed || looper.at != cycles->fair)
+        go_on(&looper);
+    if (victim < 0)
+        example.finding = name_standstill(cycles, &example);
+    return example;
+}
+
+void example_free(struct example *example)
+{
+    free(example->steps);
+    *example = (struct example){0};
+}

@@ -1,0 +1,36 @@
+/* A counterexample: a run from the first state, which for a liveness failure ends in a loop. */
+#ifndef SIM_EXAMPLE_H
+#define SIM_EXAMPLE_H
+
+#include "check/cycles.h"
+
+enum finding {
+    FOUND_NOTHING,
+    FOUND_TWO_INSIDE,
+    FOUND_DEADLOCK, /* those who try only wait, and nothing that anyone might do frees them */
+    FOUND_LIVELOCK, /* they keep changing variables */
+    FOUND_LOCKSTEP, /* they wait for one that need never come */
+    FOUND_STARVATION,
+    FOUND_FAULT, /* the code itself went wrong: see model->faulty */
+};
+
+struct example {
+    enum finding finding;
+    int victim; /* of starvation */
+    struct step *steps;
+    int count;
+    int loop; /* the step that the loop starts with; -1 if there is none */
+};
+
+/* The state before a step; with `count`, the last. */
+const struct state *example_state(const struct example *example, const struct model *model,
+                                  int step);
+
+/* The shortest way to a state. */
+struct example example_reaching(const struct graph *graph, uint32_t state, enum finding finding);
+/* The shortest way to cycles->fair, and a fair loop from there. With no victim (-1) nobody enters.
+ */
+struct example example_looping(struct cycles *cycles, int victim);
+void example_free(struct example *example);
+
+#endif

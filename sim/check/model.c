@@ -1,0 +1,117 @@
+/* Building a model from a lock's code. steps.c runs it. */
+#include "check/model.h"
+
+#include "base/memory.h"
+#include "check/coroutine.h"
+
+#include <stdlib.h>
+
+static bool build_processes(struct model *model, struct mx_shared_head head, struct budget *budget,
+                            struct error *error)
+{
+    bool ok = true;
+
+    if (!coroutine_open(head, model->setting.lock.hooked->size))
+        return failure(error, "the checker needs an x86-64 or AArch64 processor");
+    for (int me = 0; ok && me < model->procs; me++) {
+        struct exploration found;
+        ok = automaton_explore(&found, &model->setting, model->cells, model->cell_count, me, budget,
+                               error);
+        if (ok) {
+            model->processes[me].code = automaton_derive(&found, &model->setting);
+            automaton_minimise(&model->processes[me].code);
+        }
+        automaton_free(&found.graph);
+    }
+    coroutine_close();
+    return ok;
+}
+
+static bool uses(const struct automaton *code, enum mx_op op)
+{
+    for (uint32_t node = 0; node < code->node_count; node++)
+        if (code->nodes[node].label.kind == NODE_ACCESS && code->nodes[node].label.op == op)
+            return true;
+    return false;
+}
+
+/* Takes the bits for that many values from *used. No field straddles two words. */
+static struct field allot(unsigned *used, uint64_t values)
+{
+    unsigned bits = values > 1 ? 64 - (unsigned)__builtin_clzll(values - 1) : 0;
+
+    if (bits == 0)
+        return (struct field){0};
+    if (*used % 64 + bits > 64)
+        *used += 64 - *used % 64;
+    *used += bits;
+    return (struct field){(UINT64_C(1) << bits) - 1, (uint8_t)((*used - bits) / 64),
+                          (uint8_t)((*used - bits) % 64)};
+}
+
+static bool lay_out(struct model *model, struct error *error)
+{
+    enum memory_model memory = model->setting.memory;
+    unsigned used = 0;
+
+    model->cell_fields = NEW(struct field, model->cell_count);
+    for (int i = 0; i < model->cell_count; i++)
+        model->cell_fields[i] =
+            allot(&used, (uint64_t)(model->cells[i].most - model->cells[i].least + 1));
+    for (int me = 0; me < model->procs; me++) {
+        struct process *process = &model->processes[me];
+        const struct automaton *code = &process->code;
+        if (memory == MEMORY_SAFE &&
+            (uses(code, MX_SWAP) || uses(code, MX_FETCH_ADD) || uses(code, MX_COMPARE_AND_SWAP)))
+            return refuse(error,
+                          "%s needs an atomic instruction, and safe registers have none; "
+                          "use --memory sc or tso",
+                          model->setting.lock.name);
+        process->node = allot(&used, code->node_count);
+        process->buffer = allot(&used, memory == MEMORY_TSO ? BUFFERS_MOST : 0);
+        process->writing = allot(&used, memory == MEMORY_SAFE ? 3 : 0);
+        process->masked = allot(&used, uses(code, MX_INTERRUPTS) ? 2 : 0);
+    }
+    model->words = used ? (int)(used + 63) / 64 : 1;
+    if (model->words > STATE_WORDS_MOST)
+        return refuse(error,
+                      "a state of %s takes %u bits, and the limit is %d; use fewer processes "
+                      "or variables",
+                      model->setting.lock.name, used, 64 * STATE_WORDS_MOST);
+    for (int i = 0; i < model->cell_count; i++)
+        field_set(&model->first, model->cell_fields[i],
+                  (uint64_t)(model->cells[i].first - model->cells[i].least));
+    return true;
+}
+
+bool model_build(struct model *model, const struct setting *setting, struct budget *budget,
+                 struct error *error)
+{
+    const struct known_lock *lock = &setting->lock;
+    struct mx_shared_head head;
+
+    *model = (struct model){.setting = *setting, .procs = setting->config.procs, .faulty = -1};
+    *error = (struct error){0};
+    intern(&model->buffers, "", 0);
+    if (lock->hooked->set_up)
+        return refuse(error,
+                      "%s is the work of the kernel or a library, whose accesses the checker "
+                      "cannot see; 'mxsim problem counter --lock %s' runs it",
+                      lock->name, lock->name);
+    if (lock->refusal)
+        return refuse(error, "%s", lock->refusal);
+    if (setting->give_up && !lock->hooked->give_up)
+        return refuse(error, "%s has no .give_up to check; drop --give-up", lock->name);
+    model->cell_count = cells_of(setting, &model->cells, &head, error);
+    return model->cell_count >= 0 && build_processes(model, head, budget, error) &&
+           lay_out(model, error);
+}
+
+void model_free(struct model *model)
+{
+    for (int me = 0; me < model->procs; me++)
+        automaton_free(&model->processes[me].code);
+    interner_free(&model->buffers);
+    free(model->cells);
+    free(model->cell_fields);
+}

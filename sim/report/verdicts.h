@@ -1,0 +1,26 @@
+/* What the checker found, for programs and for people. */
+#ifndef SIM_VERDICTS_H
+#define SIM_VERDICTS_H
+
+#include "check/check.h"
+#include "check/replay.h"
+
+#include <jansson.h>
+
+/* Everything that one `mxsim check` did. */
+struct findings {
+    struct check check;
+    enum property last;
+    int fence_count; /* -1 if they were not tried */
+    struct fence fences[FENCES_MOST];
+    bool replayed;
+    struct replay replay;
+};
+
+json_t *findings_json(const struct findings *findings);
+void findings_print(const struct findings *findings);
+
+/* Checks every lock that can be, and prints the comparison. In comparison.c. */
+bool comparison_print(bool json, struct budget *budget, struct error *error);
+
+#endif
