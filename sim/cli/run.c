@@ -96,6 +96,7 @@ int command_run(int argc, char **argv)
                  "  mxsim locks    list the classic locks, or explain one\n"
                  "  mxsim problem  run a classic problem in real processes, with any lock\n"
                  "  mxsim bench    measure locks: throughput, waits, fairness and bypass\n"
+                 "  mxsim check    prove or refute a lock, or your own, and show why\n"
                  "  mxsim exec     run a command while holding an agent of a named pool\n"
                  "  mxsim pool     create, list, inspect or remove named pools\n"
                  "  mxsim top      the dashboard, on a named pool\n",

@@ -28,10 +28,10 @@ enum {
     "-Werror=int-conversion "
 #define PLAIN BOTH_WAYS "-O2"
 /* Unoptimised, as the built-in locks are; an index out of range is made to trap. */
-#define HOOKED                                                                                  \
-    BOTH_WAYS                                                                                   \
-        "-O0 -DMX_HOOKED -Wall -Werror=uninitialized -Werror=return-type -fno-stack-protector " \
-        "-fsanitize=bounds -fsanitize-undefined-trap-on-error"
+#define HOOKED                                                                              \
+    BOTH_WAYS                                                                               \
+    "-O0 -DMX_HOOKED -Wall -Werror=uninitialized -Werror=return-type -fno-stack-protector " \
+    "-fsanitize=bounds -fsanitize-undefined-trap-on-error"
 
 /* Kept until the program ends, as its code is. */
 static struct loaded {

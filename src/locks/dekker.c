@@ -1,4 +1,7 @@
-/* Dekker (1965): on a clash, only the one whose turn it is not backs off. */
+/*
+ * Dekker (1965): on a clash, only the one whose turn it is not backs off.
+ * It cannot give up: the other may have backed off already, and wait for a turn that never comes.
+ */
 #include <mxsim/algorithm.h>
 
 MX_SHARED(MX_EACH(flag, 0, 0, 1), MX_ONE(turn, 0, 0, 1));
@@ -29,4 +32,4 @@ static void leave(struct mx_shared *s, int me)
 }
 
 MX_LOCK(.name = "dekker", .origin = "Dekker 1965", .idea = "flags, and a turn to settle clashes",
-        .procs = 2, .promise = MX_STARVATION_FREE, .give_up = leave);
+        .procs = 2, .promise = MX_STARVATION_FREE);

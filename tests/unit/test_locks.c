@@ -86,7 +86,8 @@ TEST(trying_and_giving_up_leave_a_lock_as_it_was)
         if (algorithm->promise < MX_MAY_STARVE)
             continue;
         struct mx_lock *lock = create(algorithm, 2, MX_WAIT_AUTO);
-        bool tries = strcmp(algorithm->name, "lamport-fast") != 0;
+        bool tries =
+            strcmp(algorithm->name, "lamport-fast") != 0 && strcmp(algorithm->name, "dekker") != 0;
         bool gives_up = tries && strcmp(algorithm->name, "ticket") != 0;
 
         for (int me = 0; me < 2; me++) {
