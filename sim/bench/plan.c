@@ -42,13 +42,8 @@ static bool add_hold(struct bench_plan *plan, const char *text, struct error *er
 
 static bool add_lock(struct bench_plan *plan, const char *name, struct error *error)
 {
-    struct known_lock *lock = &plan->locks[plan->lock_count];
-
-    for (size_t i = 0; i < plan->lock_count; i++)
-        if (strcmp(plan->names[i], name) == 0)
-            return true;
-    plan->names[plan->lock_count++] = name;
-    return catalogue_find(name, lock, error);
+    plan->names[plan->lock_count] = name;
+    return catalogue_find(name, &plan->locks[plan->lock_count++], error);
 }
 
 static bool read_list(struct bench_plan *plan, const json_t *grid, const char *flag, size_t most,
