@@ -69,6 +69,7 @@ soak: $(BUILD)/tests/faults/test_pool_stress
 
 lint:
 	@clang-format --dry-run --Werror $(C_FILES)
+	@.ci/layers
 	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all \
 		$(patsubst $(BUILD)/%,$(BUILD)/strict/%,$(TESTS) $(BENCHES))
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
@@ -138,3 +139,4 @@ $(TESTS) $(BENCHES): %: %.o $(BUILD)/support.a $(BUILD)/sim.a $(BUILD)/libmxsim.
 	$(LINK) $^ -lcmocka $(SIM_LIBS) -o $@
 
 -include $(ENGINES:.o=.d) $(HOOKED:.o=.d) $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))
+-include tests/fuzz/fuzz.mk
