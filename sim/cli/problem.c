@@ -12,9 +12,9 @@
 
 enum {
     MOST_PAUSED_ROUNDS = 1000,
-    TIGHT_WORK = 4000000, /* over procs cubed: enough for a rare race, and quick with any lock */
-    UNLOCKED_RUNS = 100,  /* as in Avutu's table 2 */
-    UNLOCKED_FORKS = 6000,
+    TIGHT_WORK = 4000000,  /* over procs cubed: enough for a rare race, and quick with any lock */
+    UNLOCKED_RUNS = 100,   /* as in Avutu's table 2 */
+    UNLOCKED_FORKS = 1200, /* but no more than take a few seconds */
 };
 
 struct request {

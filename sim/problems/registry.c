@@ -1,7 +1,5 @@
 #include "problems/problem.h"
 
-#include "base/memory.h"
-
 #include <string.h>
 
 #define EACH_PROBLEM(X) \
@@ -17,7 +15,7 @@
 #define ADDRESS(name) &problem_##name,
 
 EACH_PROBLEM(DECLARE)
-static const struct problem *const problems[] = {EACH_PROBLEM(ADDRESS)};
+static const struct problem *const problems[] = {EACH_PROBLEM(ADDRESS) NULL};
 
 const char *const sync_names[] = {
     "lock", "semaphores", "multi-semaphores", "monitor", "tree", "keys", "none", NULL};
@@ -27,7 +25,10 @@ const char *const strategy_names[] = {"ordered", "naive", NULL};
 
 const struct problem *problem_at(size_t index)
 {
-    return index < COUNT(problems) ? problems[index] : NULL;
+    for (size_t i = 0; problems[i]; i++)
+        if (i == index)
+            return problems[i];
+    return NULL;
 }
 
 bool problem_find(const char *name, const struct problem **problem, struct error *error)

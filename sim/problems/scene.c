@@ -11,13 +11,15 @@ enum {
 
 const char *const activity_names[] = {"thinking", "waiting", "inside", "leaving", "done"};
 
-/* A bare mx_spin() says nothing of what is awaited, but the head of its loop does. */
+/* A bare mx_spin() says nothing of what is awaited, and half a condition little: find its head. */
 static int telling_line(const struct known_lock *lock, int line)
 {
-    if (strncmp(source_line(lock, line).text, "mx_spin", strlen("mx_spin")) != 0)
-        return line;
-    for (int above = line - 1; above >= line - LOOP_LINES; above--) {
+    bool spins = strncmp(source_line(lock, line).text, "mx_spin", strlen("mx_spin")) == 0;
+
+    for (int above = line; above >= line - LOOP_LINES; above--) {
         struct source_line code = source_line(lock, above);
+        if (above < line && !spins && strpbrk(code.text, ";{}")) /* an earlier statement */
+            break;
         if (strstr(code.text, "while (") || strstr(code.text, "if ("))
             return above;
     }

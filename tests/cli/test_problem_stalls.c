@@ -83,6 +83,31 @@ TEST(a_hang_in_the_exit_section_is_noticed)
     assert_ends(VERDICT_DEADLOCK, "nothing changes", LEAVING);
 }
 
+static void assert_no_alarm(struct watchdog *watchdog, const struct stage *stage)
+{
+    for (int look = 0; look < 100; look++) {
+        watchdog->looked = wall_seconds() - 1; /* as if that much time had passed */
+        assert_int_equal(watchdog_look(watchdog, stage), STALL_NONE);
+    }
+}
+
+TEST(nothing_is_blamed_while_paused)
+{
+    struct setup setup = counter_setup();
+    struct watchdog watchdog = {0};
+    struct stage stage;
+    struct error error;
+
+    fault = RETRIES;
+    assert_true(stage_open(&stage, &setup, false, &error) && stage_start(&stage, 0, &error));
+    wait_until(stage.arena->seats[0].activity == WAITING &&
+               stage.arena->seats[1].activity == WAITING);
+    stage_set_speed(&stage, 0);
+    assert_no_alarm(&watchdog, &stage);
+    assert_false(watchdog.suspicious);
+    stage_close(&stage);
+}
+
 /* A stopped process stands for one that a loaded machine never runs. */
 TEST(a_process_that_gets_no_processor_is_not_blamed)
 {
@@ -94,10 +119,7 @@ TEST(a_process_that_gets_no_processor_is_not_blamed)
     fault = STOPS;
     assert_true(stage_open(&stage, &setup, false, &error) && stage_start(&stage, 0, &error));
     wait_until(process_state(stage.pids[0]) == 'T' && process_state(stage.pids[1]) == 'T');
-    for (int look = 0; look < 100; look++) {
-        watchdog.looked = wall_seconds() - 1; /* as if that much time had passed */
-        assert_int_equal(watchdog_look(&watchdog, &stage), STALL_NONE);
-    }
+    assert_no_alarm(&watchdog, &stage);
     assert_true(watchdog.suspicious);
     stage_close(&stage);
 }
@@ -108,6 +130,7 @@ int main(void)
         cmocka_unit_test(endless_retries_are_a_livelock),
         cmocka_unit_test(an_early_exit_is_a_death),
         cmocka_unit_test(a_hang_in_the_exit_section_is_noticed),
+        cmocka_unit_test(nothing_is_blamed_while_paused),
         cmocka_unit_test(a_process_that_gets_no_processor_is_not_blamed),
     };
 
