@@ -1,0 +1,35 @@
+/* Traces of every kind. The first byte chooses the options, and the rest is the file. */
+#include "fuzz/fuzz.h"
+
+#include "trace/trace.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct trace trace = {0};
+    struct error error;
+
+    if (size == 0)
+        return 0;
+    const struct trace_options options = {
+        .classes = *data & 1 ? 4 : 2,
+        .class_numbers = *data & 1,
+        .high = *data & 2 ? "high,1" : NULL,
+        .columns = *data & 4 ? "arrival=Submit,service=Elapsed,priority=QOS" : NULL,
+        .unserved = *data & 8 ? 1 : 0,
+    };
+    put_file("trace.input", data + 1, size - 1);
+    if (!trace_read(&trace, "trace.input", &options, &error)) {
+        REQUIRE(error.status == EXIT_USAGE && *error.text);
+        return 0;
+    }
+    REQUIRE(trace.count > 0);
+    for (size_t i = 0; i < trace.count; i++) {
+        const struct trace_row *row = &trace.rows[i];
+        REQUIRE(row->arrival >= (i ? row[-1].arrival : 0) && row->arrival <= TRACE_TIME_MOST);
+        REQUIRE(row->service >= 0 && row->service <= TRACE_TIME_MOST);
+        REQUIRE(row->priority >= 0 && row->priority < options.classes);
+        REQUIRE(!(options.unserved >> row->priority & 1));
+    }
+    trace_free(&trace);
+    return 0;
+}
