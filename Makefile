@@ -4,16 +4,24 @@
 # make bench    measure speed against baselines; ONLY=word picks benchmarks, as it does tests
 # make soak     kill 100,000 processes of a pool under load
 # make lint     clang-format, clang-tidy and the compiler's warnings as errors
+# make install, make uninstall, make dist, make deb, make install-test: see docs/install.md
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
-SONAME := libmxsim.so.1
+VERSION := $(shell sed -n 's/.*MX_VERSION "\(.*\)"/\1/p' include/mxsim/version.h)
+SONAME := libmxsim.so.$(firstword $(subst ., ,$(VERSION)))
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+# The mxsim whose --help goes into the man page. A cross build names one that runs here.
+HELP_FROM ?= $(BUILD)/mxsim
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libncurses-dev libjansson-dev libcsv-dev
 RUN_PACKAGES := $(BUILD_PACKAGES) gnuplot-nox fonts-dejavu-core
 TEST_PACKAGES := $(RUN_PACKAGES) libcmocka-dev tmux procps parallel
 BENCH_PACKAGES := $(TEST_PACKAGES) libck-dev spin
+INSTALL_TEST_PACKAGES := $(RUN_PACKAGES) g++ git dpkg-dev man-db
 
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wundef -Wvla -Wwrite-strings -Wstrict-prototypes \
 	-Wmissing-prototypes
@@ -37,7 +45,8 @@ TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 BENCHES := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/bench_*.c))
 C_FILES := $(shell find include src sim tests docs -name '*.[ch]')
 
-.PHONY: all run bench soak test test-programs lint format clean
+.PHONY: all run bench soak test test-programs lint strict format clean
+.PHONY: install uninstall dist deb install-test cross-objects
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -70,16 +79,49 @@ soak: $(BUILD)/tests/faults/test_pool_stress
 lint:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@.ci/layers
-	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all \
-		$(patsubst $(BUILD)/%,$(BUILD)/strict/%,$(TESTS) $(BENCHES))
+	@$(MAKE) --no-print-directory strict
 	@printf '%s\n' $(filter %.c,$(C_FILES)) | \
 		xargs -P$(JOBS) -I{} clang-tidy --quiet {} -- $(LANGUAGE) -Itests -fno-caret-diagnostics
+
+strict:
+	$(MAKE) --no-print-directory -s -j$(JOBS) BUILD=$(BUILD)/strict WERROR=-Werror all \
+		$(patsubst $(BUILD)/%,$(BUILD)/strict/%,$(TESTS) $(BENCHES))
 
 format:
 	@clang-format -i $(C_FILES)
 
 clean:
 	rm -rf $(BUILD)
+
+INSTALLER = BUILD='$(BUILD)' DESTDIR='$(DESTDIR)' PREFIX='$(PREFIX)' LIBDIR='$(LIBDIR)' \
+	VERSION=$(VERSION) SONAME=$(SONAME) HELP_FROM='$(HELP_FROM)' .packaging/install
+
+install: all $(BUILD)/libmxsim.a
+	@$(INSTALLER) install
+
+uninstall:
+	@$(INSTALLER) uninstall
+
+dist:
+	@mkdir -p $(BUILD)
+	tar -czf $(BUILD)/mxsim-$(VERSION).tar.gz --transform='s,^,mxsim-$(VERSION)/,S' --sort=name \
+		--owner=0 --group=0 --numeric-owner --mode=go=rX --exclude-backups --exclude=mxsim-runs \
+		Makefile README.md include src sim plots tests docs .ci .packaging .clang-* .gitignore
+
+deb:
+	+@MAKE='$(MAKE)' .packaging/deb $(BUILD) $(VERSION)
+
+install-test: dist
+	@.ci/packages $(INSTALL_TEST_PACKAGES)
+	@tests/install/run $(BUILD)/mxsim-$(VERSION).tar.gz
+
+# What .ci/run compiles for another processor. Linking it would take that processor's cmocka.
+cross-objects: $(BUILD)/libmxsim.so $(call objects,sim/check/coroutine.c $(SUPPORT_SOURCES) \
+	$(filter tests/unit/% tests/faults/%,$(TEST_SOURCES)))
+
+# An installed archive must link with any compiler, and link-time optimisation cannot see what
+# the coroutine's assembly defines and does.
+$(call objects,$(LIB_SOURCES) sim/check/coroutine.c): override CFLAGS += -fno-lto
 
 $(BUILD)/src/%.o: src/%.c
 	@mkdir -p $(@D)
@@ -104,10 +146,11 @@ $(BUILD)/src/locks/%.o: src/locks/%.c
 	$(COMPILE) $(STRICT) -fPIC -fvisibility=hidden -DMX_LOCK_SYMBOL=mx_algorithm_$* -c $< -o $@
 
 # The checker tells a process's states apart by its stack, so nothing may be optimised or added.
+TARGET_FLAGS := -m32 -m64 -fPIC -fPIE --target=% --sysroot=% -ffile-prefix-map=%
 $(HOOKED): $(BUILD)/hooked/%.o: src/locks/%.c
 	@mkdir -p $(@D)
-	$(CC) $(LANGUAGE) $(CPPFLAGS) -g -O0 -U_FORTIFY_SOURCE -MMD -MP -DMX_HOOKED \
-		-DMX_LOCK_SYMBOL=hooked_$* -c $< -o $@
+	$(CC) $(LANGUAGE) $(CPPFLAGS) $(filter $(TARGET_FLAGS),$(CFLAGS)) -g -O0 -U_FORTIFY_SOURCE \
+		-fno-stack-protector -MMD -MP -DMX_HOOKED -DMX_LOCK_SYMBOL=hooked_$* -c $< -o $@
 
 # Files that the program carries with it become a table of byte arrays.
 $(BUILD)/embedded.o: $(EMBEDDED) sim/base/embedded.h
