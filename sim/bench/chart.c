@@ -53,7 +53,7 @@ static void describe_scales(const json_t *document, struct plot *plot)
     size_t i;
 
     for (size_t figure = 0; figure < COUNT(figures); figure++) {
-        double low = INFINITY;
+        double low = (double)INFINITY;
         double top = 1;
         json_array_foreach (json_member(document, "points"), i, row) {
             double value = json_number_at(row, figures[figure]);

@@ -110,7 +110,7 @@ static enum outcome outcome_in(struct sheet *sheet, int column)
 static struct record record_in(struct sheet *sheet, const struct access_columns *columns,
                                const struct saved_run *run)
 {
-    struct record record = {.start = NAN, .finish = NAN, .agent = -1};
+    struct record record = {.start = (double)NAN, .finish = (double)NAN, .agent = -1};
 
     record.access.id = (uint64_t)sheet_whole(sheet, columns->id, WHOLE_MOST);
     record.access.priority = priority_in(sheet, columns->priority, run->class_count);
