@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "mxsim/limits.h"
+#include <mxsim/limits.h>
 #include "run/access.h"
 
 struct saved_class {
