@@ -3,6 +3,7 @@
 #include "base/signals.h"
 #include "cli/commands.h"
 #include "cli/lock_flags.h"
+#include "cli/play.h"
 #include "problems/result.h"
 
 #include <stdlib.h>
@@ -212,7 +213,7 @@ static int run(const struct request *request)
 
     /* Leaving with q is no failure, unless an earlier run had lost updates. */
     bool failed = outcome.broken_runs ||
-                  (outcome.verdict != VERDICT_HOLDS && outcome.verdict != VERDICT_STOPPED);
+                  (outcome.verdict != ENDING_HOLDS && outcome.verdict != ENDING_STOPPED);
     outcome_free(&outcome);
     free(folder);
     if (!ok)

@@ -8,6 +8,8 @@
 #include "report/replications.h"
 #include "report/summary.h"
 
+#include <mxsim/version.h>
+
 struct output_flags {
     const char *out;
     bool force, json, no_ui;
@@ -105,6 +107,7 @@ int command_run(int argc, char **argv)
                     "  mxsim --clock virtual --accesses 1000000 --arrival exp:2.5\n",
     };
     struct run_flags values;
+    bool version = false;
     struct output_flags output = {0};
     struct run_config config;
     struct trace trace = {0};
@@ -116,10 +119,16 @@ int command_run(int argc, char **argv)
     flag_switch(&flags, "force", &output.force, "overwrite an earlier run there");
     flag_switch(&flags, "json", &output.json, "print the summary as JSON");
     flag_switch(&flags, "no-ui", &output.no_ui, "run without the dashboard");
+    flag_switch(&flags, "version", &version, "print the version");
 
-    bool ok = flags_parse(&flags, argc, argv, &error) &&
-              run_flags_resolve(&values, &flags, &config, &trace, &error) &&
-              simulate(&config, &output, &error);
+    bool ok = flags_parse(&flags, argc, argv, &error);
+    if (ok && version && output.json)
+        json_print(json_document(json_pack("{ss}", "version", MX_VERSION)));
+    else if (ok && version)
+        puts("mxsim " MX_VERSION);
+    else if (ok)
+        ok = run_flags_resolve(&values, &flags, &config, &trace, &error) &&
+             simulate(&config, &output, &error);
     trace_free(&trace);
     return (int)(ok ? EXIT_FINE : error_print(&error));
 }

@@ -19,7 +19,7 @@ static const char *const verdict_names[] = {"holds",    "broken", "deadlock", "l
 
 static bool is_stuck(const struct outcome *outcome)
 {
-    return outcome->verdict >= VERDICT_DEADLOCK && outcome->verdict <= VERDICT_LOCKSTEP;
+    return outcome->verdict >= ENDING_DEADLOCK && outcome->verdict <= ENDING_LOCKSTEP;
 }
 
 static bool uses_lock(const struct setup *setup)
@@ -147,10 +147,10 @@ void result_print(const struct outcome *outcome)
     else
         print_facts(outcome->facts);
     printf("%s: %s\n", verdict_names[outcome->verdict],
-           outcome->verdict == VERDICT_HOLDS ? setup->problem->invariant : outcome->reason);
+           outcome->verdict == ENDING_HOLDS ? setup->problem->invariant : outcome->reason);
     if (is_stuck(outcome))
         print_waits(outcome->scene);
-    if (outcome->verdict == VERDICT_HOLDS && setup->sync == SYNC_LOCK &&
+    if (outcome->verdict == ENDING_HOLDS && setup->sync == SYNC_LOCK &&
         (promise == MX_BREAKS_EXCLUSION || promise == MX_BREAKS_PROGRESS))
         printf("This lock is broken, but was lucky. Try the counter with --pause none or\n"
                "--uneven, or 'mxsim check %s'.\n",
@@ -187,7 +187,7 @@ json_t *result_json(const struct outcome *outcome)
         sync_names[setup->sync], "lock", json_text(uses_lock(setup) ? setup->lock.name : NULL),
         "fences", !setup->config.no_fences, "procs", setup->procs, "rounds", setup->rounds, "pause",
         pause_names[setup->pause], "seed", json_count(setup->seed), "runs", outcome->runs,
-        "seconds", outcome->seconds, "ok", outcome->verdict == VERDICT_HOLDS, "verdict",
+        "seconds", outcome->seconds, "ok", outcome->verdict == ENDING_HOLDS, "verdict",
         verdict_names[outcome->verdict], "invariant", setup->problem->invariant);
 
     if (*outcome->reason)
@@ -228,7 +228,6 @@ static void fill_plot(struct plot *plot, const struct outcome *outcome)
     }
     gnuplot_text(plot, "about", "%s; pause %s, between read and write: %s", heading(setup).text,
                  pause_names[setup->pause], between_names[setup->between]);
-    gnuplot_texts(plot, "class_name", &(struct short_text){""}, 1); /* the style needs it */
     gnuplot_number(plot, "runs", outcome->runs);
     gnuplot_number(plot, "broken_runs", outcome->broken_runs);
     gnuplot_number(plot, "expected", json_number_at(outcome->facts, "expected"));

@@ -2,7 +2,7 @@
 #ifndef SIM_RESULT_H
 #define SIM_RESULT_H
 
-#include "problems/play.h"
+#include "problems/outcome.h"
 
 void result_print(const struct outcome *outcome);
 json_t *result_json(const struct outcome *outcome);

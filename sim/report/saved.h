@@ -4,8 +4,8 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include <mxsim/limits.h>
 #include "run/access.h"
+#include <mxsim/limits.h>
 
 struct saved_class {
     int first_agent, agents;

@@ -1,6 +1,6 @@
 /* The counter under a lock that misbehaves in ways that no built-in lock does on demand. */
 #include "base/signals.h"
-#include "problems/play.h"
+#include "cli/play.h"
 #include "problems/watchdog.h"
 #include "support/runs.h"
 
@@ -52,7 +52,7 @@ static struct setup counter_setup(void)
     return setup;
 }
 
-static void assert_ends(enum verdict verdict, const char *reason, enum activity activity)
+static void assert_ends(enum ending verdict, const char *reason, enum activity activity)
 {
     struct setup setup = counter_setup();
     struct outcome outcome;
@@ -68,19 +68,19 @@ static void assert_ends(enum verdict verdict, const char *reason, enum activity 
 TEST(endless_retries_are_a_livelock)
 {
     fault = RETRIES;
-    assert_ends(VERDICT_LIVELOCK, "nobody gets in", WAITING);
+    assert_ends(ENDING_LIVELOCK, "nobody gets in", WAITING);
 }
 
 TEST(an_early_exit_is_a_death)
 {
     fault = EXITS;
-    assert_ends(VERDICT_DIED, "P1 exited with status 0 while waiting", WAITING);
+    assert_ends(ENDING_DIED, "P1 exited with status 0 while waiting", WAITING);
 }
 
 TEST(a_hang_in_the_exit_section_is_noticed)
 {
     fault = HANGS_LEAVING;
-    assert_ends(VERDICT_DEADLOCK, "nothing changes", LEAVING);
+    assert_ends(ENDING_DEADLOCK, "nothing changes", LEAVING);
 }
 
 static void assert_no_alarm(struct watchdog *watchdog, const struct stage *stage)

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 
+#include <mxsim/version.h>
+
 TEST(impossible_settings_name_the_flag_and_what_it_takes)
 {
     static const char *const cases[][2] = {
@@ -52,16 +54,24 @@ TEST(what_users_type_stays_text)
     assert_string_equal(json_string_value(json_at(summary, "config.trace")), "?\".csv");
 }
 
+TEST(the_version_is_the_headers)
+{
+    assert_string_equal(shell_ok("mxsim --version"), "mxsim " MX_VERSION "\n");
+}
+
 TEST(help_fits_the_screen_and_ends_with_examples)
 {
-    static const char *const commands[] = {
-        "",          "plot",        "sweep",       "exec", "pool", "pool create",
-        "pool list", "pool status", "pool remove", "top"};
+    const char *listed =
+        shell_ok("echo; mxsim --help | sed -n 's/^  mxsim \\([a-z]*\\)  .*/\\1/p'; "
+                 "printf 'pool %%s\\n' create list status remove");
+    int count = 0;
 
-    for (size_t i = 0; i < COUNT(commands); i++) {
-        assert_contains(shell_ok("mxsim %s --help | tail -n 6", commands[i]), "Examples:");
-        assert_string_equal(shell_ok("mxsim %s --help | awk 'length > 80'", commands[i]), "");
+    for (const char *at = listed; *at; at = strchr(at, '\n') + 1, count++) {
+        const char *help = text_of("mxsim %.*s --help", (int)strcspn(at, "\n"), at);
+        assert_contains(shell_ok("%s | tail -n 8", help), "Examples:");
+        assert_string_equal(shell_ok("%s | awk 'length > 80 || NR > 72'", help), "");
     }
+    assert_true(count >= 14);
 }
 
 int main(void)
@@ -69,6 +79,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(impossible_settings_name_the_flag_and_what_it_takes),
         cmocka_unit_test(what_users_type_stays_text),
+        cmocka_unit_test(the_version_is_the_headers),
         cmocka_unit_test(help_fits_the_screen_and_ends_with_examples),
     };
 

@@ -1,4 +1,4 @@
-#include "problems/play.h"
+#include "cli/play.h"
 
 #include "base/memory.h"
 #include "base/progress.h"
@@ -13,15 +13,15 @@
 #define LINGER 1.5 /* for which the last screen of a slow run stays up */
 
 static const struct {
-    enum verdict verdict;
+    enum ending verdict;
     const char *reason;
 } stalls[] = {
-    [STALL_DEADLOCK] = {VERDICT_DEADLOCK, "everyone waits, and nothing changes"},
-    [STALL_LIVELOCK] = {VERDICT_LIVELOCK, "the lock's variables keep changing, but nobody gets in"},
-    [STALL_LOCKSTEP] = {VERDICT_LOCKSTEP, "those who are left wait for one that has finished"},
+    [STALL_DEADLOCK] = {ENDING_DEADLOCK, "everyone waits, and nothing changes"},
+    [STALL_LIVELOCK] = {ENDING_LIVELOCK, "the lock's variables keep changing, but nobody gets in"},
+    [STALL_LOCKSTEP] = {ENDING_LOCKSTEP, "those who are left wait for one that has finished"},
 };
 
-static void end_as(struct outcome *outcome, enum verdict verdict, const char *reason)
+static void end_as(struct outcome *outcome, enum ending verdict, const char *reason)
 {
     outcome->verdict = verdict;
     snprintf(outcome->reason, sizeof outcome->reason, "%s", reason);
@@ -36,13 +36,13 @@ static bool attend(struct stage *stage, struct problem_view *view, struct outcom
 
     for (;;) {
         if (signals_child_ended() && !stage_reap(stage, death)) {
-            end_as(outcome, VERDICT_DIED, death);
+            end_as(outcome, ENDING_DIED, death);
             return false;
         }
         if (stage->running == 0 || stage->arena->broken)
             return !stage->arena->broken;
         if (signals_stop() || (view && !problem_view_read(view))) {
-            end_as(outcome, VERDICT_STOPPED, "the run was cut short");
+            end_as(outcome, ENDING_STOPPED, "the run was cut short");
             return false;
         }
 
@@ -69,8 +69,8 @@ static bool conclude(struct stage *stage, bool whole, struct outcome *outcome)
     json_object_clear(outcome->facts);
     setup->problem->conclude(stage, whole, outcome->facts);
     scene_take(outcome->scene, stage);
-    if (stage->arena->broken && outcome->verdict == VERDICT_HOLDS)
-        end_as(outcome, VERDICT_BROKEN, stage->arena->reason);
+    if (stage->arena->broken && outcome->verdict == ENDING_HOLDS)
+        end_as(outcome, ENDING_BROKEN, stage->arena->reason);
     if (!whole)
         return false;
 
@@ -88,7 +88,7 @@ static void linger(struct problem_view *view, const struct outcome *outcome)
     struct pollfd input = {.fd = problem_view_input(), .events = POLLIN};
     double until = wall_seconds() + LINGER;
 
-    if (outcome->verdict == VERDICT_STOPPED || problem_view_speed(view) == FULL_SPEED)
+    if (outcome->verdict == ENDING_STOPPED || problem_view_speed(view) == FULL_SPEED)
         return;
     while (wall_seconds() < until && !signals_stop() && problem_view_read(view)) {
         problem_view_draw(view, outcome->scene, outcome->runs - 1, outcome->reason);
