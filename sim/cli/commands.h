@@ -9,6 +9,7 @@ int command_sweep(int argc, char **argv);
 int command_bench(int argc, char **argv);
 
 int command_check(int argc, char **argv);
+int command_step(int argc, char **argv);
 int command_exec(int argc, char **argv);
 int command_pool(int argc, char **argv);
 int command_top(int argc, char **argv);

@@ -11,10 +11,10 @@ static const struct command {
     const char *name;
     int (*run)(int argc, char **argv);
 } commands[] = {
-    {"run", command_run},     {"exec", command_exec},   {"pool", command_pool},
-    {"top", command_top},     {"plot", command_plot},   {"sweep", command_sweep},
-    {"locks", command_locks}, {"check", command_check}, {"problem", command_problem},
-    {"bench", command_bench},
+    {"run", command_run},         {"exec", command_exec},   {"pool", command_pool},
+    {"top", command_top},         {"plot", command_plot},   {"sweep", command_sweep},
+    {"locks", command_locks},     {"check", command_check}, {"step", command_step},
+    {"problem", command_problem}, {"bench", command_bench},
 };
 
 static int dispatch(int argc, char **argv)

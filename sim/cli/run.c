@@ -99,6 +99,7 @@ int command_run(int argc, char **argv)
                  "  mxsim problem  run a classic problem in real processes, with any lock\n"
                  "  mxsim bench    measure locks: throughput, waits, fairness and bypass\n"
                  "  mxsim check    prove or refute a lock, or your own, and show why\n"
+                 "  mxsim step     step through a lock by hand, or through its counterexample\n"
                  "  mxsim exec     run a command while holding an agent of a named pool\n"
                  "  mxsim pool     create, list, inspect or remove named pools\n"
                  "  mxsim top      the dashboard, on a named pool\n",

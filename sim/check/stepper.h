@@ -1,0 +1,52 @@
+/* A run of a model that someone makes by hand, or by following its counterexample. */
+#ifndef SIM_STEPPER_H
+#define SIM_STEPPER_H
+
+#include "check/check.h"
+#include "check/narrate.h"
+
+struct stepper {
+    struct model model;
+    struct example run;           /* the steps so far */
+    struct example example;       /* FOUND_NOTHING until one is loaded */
+    int followed;                 /* how many of the run's first steps are the example's */
+    struct step next[STEPS_MOST]; /* out of the present state */
+    int next_count;
+};
+
+/* Why a process cannot take its next step. */
+enum obstacle {
+    OBSTACLE_NONE,
+    OBSTACLE_BUFFER, /* it must drain first */
+    OBSTACLE_INTERRUPTS,
+    OBSTACLE_COUNTER_CAP,
+    OBSTACLE_BUFFER_CAP,
+    OBSTACLE_FAULT,
+};
+
+/* False with no error set if the budget ran out. Call stepper_free() whatever it returns. */
+bool stepper_start(struct stepper *stepper, const struct setting *setting, struct budget *budget,
+                   struct error *error);
+void stepper_free(struct stepper *stepper);
+
+const struct state *stepper_state(const struct stepper *stepper);
+/* A process's possible steps of one kind, and their count. STEP_RUN covers STEP_BEGIN_STORE. */
+const struct step *stepper_options(const struct stepper *stepper, int proc, enum step_kind kind,
+                                   int *count);
+enum obstacle stepper_obstacle(const struct stepper *stepper, int proc);
+/* What is wrong in the present state: two inside, a fault, or the example's end. Or empty. */
+struct sentence stepper_trouble(const struct stepper *stepper);
+
+void stepper_take(struct stepper *stepper, struct step step);
+/* Keeps only the run's first `count` steps. */
+void stepper_rewind(struct stepper *stepper, int count);
+
+/* Goes to the start of the counterexample, searching for it the first time. Or says why not. */
+bool stepper_load(struct stepper *stepper, struct budget *budget, struct error *why_not);
+bool stepper_on_example(const struct stepper *stepper);
+/* Which of the example's steps is a run's `step`-th, going round the loop; -1 past the end. */
+int stepper_example_index(const struct stepper *stepper, int step);
+/* The example's next step; NULL at its end, or off it. */
+const struct step *stepper_ahead(const struct stepper *stepper);
+
+#endif
