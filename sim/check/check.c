@@ -9,12 +9,14 @@ static enum verdict holds(const struct check *check)
     return capped ? VERDICT_WITHIN_BOUNDS : VERDICT_HOLDS;
 }
 
+/* A process is idle between leaving and trying, so a cycle in this part is in one or the other. */
 static bool decide_starvation(struct check *check, struct cycles *cycles, struct budget *budget)
 {
     uint32_t nearest = NO_STATE;
 
     for (int proc = 0; proc < check->model.procs; proc++) {
-        if (!cycles_examine(cycles, (struct part){.trying = 1U << proc}, budget))
+        if (!cycles_examine(cycles, (struct part){.trying = 1U << proc, .leaving = 1U << proc},
+                            budget))
             return false;
         if (cycles->fair < nearest) {
             nearest = cycles->fair;
@@ -73,6 +75,11 @@ bool check_lock(struct check *check, const struct setting *setting, enum propert
 
     enum search_end end = search(&graph, &check->model, last != MUTUAL_EXCLUSION, budget, &found);
     check->states = graph.count;
+    if (end == SEARCH_WHOLE && holds(check) == VERDICT_WITHIN_BOUNDS &&
+        graph.entered != (1U << check->model.procs) - 1) {
+        budget->shortage = SHORT_OF_CAP;
+        end = SEARCH_CUT_SHORT;
+    }
     if (end == SEARCH_TWO_INSIDE) {
         check->verdicts[MUTUAL_EXCLUSION] = VERDICT_FAILS;
         check->example = example_reaching(&graph, found, FOUND_TWO_INSIDE);
@@ -114,18 +121,16 @@ static int next_fence(const struct model *model, int after)
     return next;
 }
 
-static struct fence try_without(const struct check *check, int line, enum property last,
-                                struct budget *budget)
+static struct fence try_without(const struct check *check, const struct setting *setting, int line,
+                                enum property last, struct budget *budget)
 {
-    struct setting setting = check->model.setting;
     struct fence fence = {.line = line, .without = VERDICT_HOLDS};
     struct check without;
     struct error error;
 
     while (last > MUTUAL_EXCLUSION && check->verdicts[last] == VERDICT_FAILS)
         last--;
-    setting.dropped_fence = line;
-    check_lock(&without, &setting, last, budget, &error);
+    check_lock(&without, setting, last, budget, &error);
     for (enum property property = 0; property <= last && fence.without != VERDICT_FAILS;
          property++) {
         fence.without = without.verdicts[property];
@@ -138,11 +143,16 @@ static struct fence try_without(const struct check *check, int line, enum proper
 int check_fences(const struct check *check, enum property last, struct budget *budget,
                  struct fence fences[FENCES_MOST])
 {
+    struct setting setting = check->model.setting;
+    int *dropped = setting.dropped_fences;
     enum shortage worst = SHORT_OF_NOTHING;
     int count = 0;
 
     for (int line = 0; count < FENCES_MOST && (line = next_fence(&check->model, line));) {
-        fences[count++] = try_without(check, line, last, budget);
+        *dropped = line;
+        fences[count] = try_without(check, &setting, line, last, budget);
+        enum verdict without = fences[count++].without;
+        dropped += without == VERDICT_HOLDS || without == VERDICT_WITHIN_BOUNDS;
         worst = MAX(worst, budget->shortage);
     }
     budget->shortage = worst;

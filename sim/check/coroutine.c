@@ -70,7 +70,7 @@ static struct {
 
     char *ours, *theirs; /* saved stack pointers */
     lock_section *section;
-    int me;
+    int me, fill;
     mx_value reply;
     struct stop stop;
 
@@ -164,12 +164,17 @@ void coroutine_close(void)
     munmap(co.mapping, co.size);
 }
 
+void coroutine_fill(int byte)
+{
+    co.fill = byte;
+}
+
 struct stop coroutine_resume(const char *stack, size_t size, mx_value reply)
 {
     /* Leftovers below would end up in new frames, and tell equal states apart. */
     size_t scrubbed = MIN(size + SCRUBBED, (size_t)STACK);
 
-    memset(co.top - scrubbed, 0, scrubbed - size);
+    memset(co.top - scrubbed, co.fill, scrubbed - size);
     memcpy(co.top - size, stack, size);
     co.reply = reply;
     co.ticks = 0;
@@ -185,8 +190,10 @@ struct stop coroutine_resume(const char *stack, size_t size, mx_value reply)
 
 struct stop coroutine_start(lock_section *section, int me)
 {
-    void (*saved[SAVED_WORDS + 1])(void) = {[RETURN_WORD] = run_section};
+    void (*saved[SAVED_WORDS + 1])(void);
 
+    memset(saved, co.fill, sizeof saved); /* the first frames will lie where these did */
+    saved[RETURN_WORD] = run_section;
     co.section = section;
     co.me = me;
     return coroutine_resume((const char *)saved, SAVED_WORDS * sizeof *saved, 0);

@@ -33,6 +33,9 @@ typedef void lock_section(struct mx_shared *s, int me);
 bool coroutine_open(struct mx_shared_head head, size_t shared_size);
 void coroutine_close(void);
 
+/* The byte that the unused stack is filled with: what a local holds before it is set. */
+void coroutine_fill(int byte);
+
 struct stop coroutine_start(lock_section *section, int me);
 /* Goes on from a stack that an earlier STOP_ACCESS had, with `reply` as the access's result. */
 struct stop coroutine_resume(const char *stack, size_t size, mx_value reply);

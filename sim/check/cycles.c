@@ -33,6 +33,7 @@ void cycles_start(struct cycles *cycles, const struct graph *graph)
             enum phase phase = model_phase(model, &state, proc);
             standing->trying |=
                 (uint8_t)((phase == PHASE_DOORWAY || phase == PHASE_WAITING) << proc);
+            standing->leaving |= (uint8_t)((phase == PHASE_LEAVING) << proc);
             standing->waiting |= (uint8_t)((phase == PHASE_WAITING) << proc);
         }
     }
@@ -51,7 +52,8 @@ void cycles_free(struct cycles *cycles)
 static bool in_part(const struct cycles *cycles, uint32_t state)
 {
     return (cycles->standings[state].trying & cycles->part.trying) ||
-           (cycles->standings[state].waiting & cycles->part.waiting);
+           (cycles->standings[state].waiting & cycles->part.waiting) ||
+           (cycles->standings[state].leaving & cycles->part.leaving);
 }
 
 /* Components come out after all those that they lead to, so the entries beyond are known. */

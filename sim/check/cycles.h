@@ -9,13 +9,13 @@
 #include "check/search.h"
 
 struct standing {
-    uint8_t trying, waiting; /* a bit for each process */
-    uint16_t obliged;        /* see model_obliged() */
+    uint8_t trying, waiting, leaving; /* a bit for each process */
+    uint16_t obliged;                 /* see model_obliged() */
 };
 
 /* A part keeps the states with one of these bits set. */
 struct part {
-    unsigned trying, waiting;
+    unsigned trying, waiting, leaving;
     bool without_entries;
 };
 

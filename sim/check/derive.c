@@ -20,11 +20,19 @@ static bool is_trying(enum phase phase)
     return phase == PHASE_DOORWAY || phase == PHASE_WAITING;
 }
 
+static bool is_dropped(const struct setting *setting, int line)
+{
+    for (const int *dropped = setting->dropped_fences; *dropped; dropped++)
+        if (*dropped == line)
+            return true;
+    return false;
+}
+
 static bool is_step(const struct setting *setting, const struct label *label, enum phase phase)
 {
     if (label->op == MX_FENCE)
         return setting->memory == MEMORY_TSO && !setting->config.no_fences &&
-               label->line != setting->dropped_fence;
+               !is_dropped(setting, label->line);
     if (label->op == MX_SPIN)
         return setting->give_up && is_trying(phase);
     return label->op != MX_DOORWAY_END;

@@ -109,8 +109,8 @@ static void go_on(struct looper *looper)
     abort(); /* the component is strongly connected and fair */
 }
 
-/* Whether one of those who are stuck could still enter, if the idle did their part. */
-static bool can_be_freed(struct cycles *cycles)
+/* Whether one of those who are stuck could still enter, if only `movers` take steps. */
+static bool can_be_freed(struct cycles *cycles, unsigned movers)
 {
     const struct graph *graph = cycles->graph;
     unsigned stuck = cycles->standings[cycles->fair].trying;
@@ -124,6 +124,8 @@ static bool can_be_freed(struct cycles *cycles)
         for (uint32_t edge = graph->first_edges[from]; edge < graph->first_edges[from + 1];
              edge++) {
             uint32_t to = graph->targets[edge];
+            if (!(movers >> (graph->marks[edge] & MARK_ACTOR) & 1))
+                continue;
             if ((graph->marks[edge] & MARK_ENTERS) &&
                 (stuck >> (graph->marks[edge] & MARK_ACTOR) & 1))
                 return true;
@@ -138,20 +140,14 @@ static bool can_be_freed(struct cycles *cycles)
 static enum finding name_standstill(struct cycles *cycles, const struct example *example)
 {
     const struct model *model = cycles->graph->model;
+    unsigned present = ~0U;
 
-    for (int i = example->loop; i < example->count; i++) {
-        const struct state *before = example_state(example, model, i);
-        for (int cell = 0; cell < model->cell_count; cell++)
-            if (model_value(model, before, cell) != model_value(model, &example->steps[i].to, cell))
-                return FOUND_LIVELOCK;
-    }
-    if (!can_be_freed(cycles))
-        return FOUND_DEADLOCK;
-    /* With nobody idle, it is only bad luck in the timing that keeps them out. */
     for (int proc = 0; proc < model->procs; proc++)
         if (model_phase(model, example_state(example, model, example->count), proc) == PHASE_IDLE)
-            return FOUND_LOCKSTEP;
-    return FOUND_LIVELOCK;
+            present &= ~(1U << proc);
+    if (can_be_freed(cycles, present))
+        return FOUND_LIVELOCK;
+    return can_be_freed(cycles, ~0U) ? FOUND_LOCKSTEP : FOUND_DEADLOCK;
 }
 
 struct example example_looping(struct cycles *cycles, int victim)

@@ -7,8 +7,8 @@
 enum finding {
     FOUND_NOTHING,
     FOUND_TWO_INSIDE,
-    FOUND_DEADLOCK, /* those who try only wait, and nothing that anyone might do frees them */
-    FOUND_LIVELOCK, /* they keep changing variables */
+    FOUND_DEADLOCK, /* nothing that anyone might do lets those who try in */
+    FOUND_LIVELOCK, /* they could get in, and bad timing can keep them out for ever */
     FOUND_LOCKSTEP, /* they wait for one that need never come */
     FOUND_STARVATION,
     FOUND_FAULT, /* the code itself went wrong: see model->faulty */

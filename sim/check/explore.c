@@ -1,3 +1,4 @@
+#include "base/array.h"
 #include "base/memory.h"
 #include "check/automaton.h"
 #include "check/coroutine.h"
@@ -9,8 +10,9 @@
 enum {
     STACKS_MOST = 1000000,
     STACK_WORDS_MOST = 1 << 25,
-    DEPTH_MOST = 20000, /* accesses before a stack comes round again */
-    HANGS_MOST = 20,    /* each takes a while to tell */
+    DEPTH_MOST = 20000,  /* accesses before a stack comes round again */
+    IDLING_MOST = 10000, /* spins and fences in a row */
+    HANGS_MOST = 20,     /* each takes a while to tell */
 };
 
 struct explorer {
@@ -20,6 +22,8 @@ struct explorer {
     struct interner stacks; /* each behind its label; their numbers are the nodes' */
     char *key;
     int hangs;
+    uint32_t *idling; /* by node: how many stops with no access led to it */
+    size_t idling_room;
 };
 
 static void locate(const struct explorer *explorer, ptrdiff_t offset, struct label *label)
@@ -67,7 +71,8 @@ static struct label label_of(const struct explorer *explorer, const struct stop 
 }
 
 /* The label is in the key since a call's arguments need not be on the stack. */
-static uint32_t node_for(struct explorer *explorer, struct stop stop, int last_line)
+static uint32_t node_for(struct explorer *explorer, struct stop stop, int last_line,
+                         uint32_t idling)
 {
     const struct label label = label_of(explorer, &stop, last_line);
     size_t size = label.kind == NODE_ACCESS ? stop.size : 0;
@@ -78,7 +83,11 @@ static uint32_t node_for(struct explorer *explorer, struct stop stop, int last_l
     if (size)
         memcpy(explorer->key + sizeof label, stop.stack, size);
     uint32_t number = intern(&explorer->stacks, explorer->key, sizeof label + size);
-    return number < explorer->graph->node_count ? number : automaton_add(explorer->graph, label);
+    if (number < explorer->graph->node_count)
+        return number;
+    ARRAY_RESERVE(explorer->idling, explorer->idling_room, (size_t)number + 1);
+    explorer->idling[number] = idling;
+    return automaton_add(explorer->graph, label);
 }
 
 static void follow(struct explorer *explorer, uint32_t number)
@@ -92,7 +101,13 @@ static void follow(struct explorer *explorer, uint32_t number)
             op_reads(node.label.op) ? explorer->cells[node.label.cell].least + edge : 0;
         struct stop stop =
             coroutine_resume(key + sizeof node.label, size - sizeof node.label, reply);
-        uint32_t next = node_for(explorer, stop, node.label.line);
+        uint32_t idling = node.label.cell < 0 ? explorer->idling[number] + 1 : 0;
+        /* Perhaps only for values that cannot come up, so this is no reason to refuse the lock. */
+        if (idling > IDLING_MOST) {
+            stop.kind = STOP_HANG;
+            explorer->hangs--; /* it took no time to tell */
+        }
+        uint32_t next = node_for(explorer, stop, node.label.line, idling);
         explorer->graph->edges[node.first_edge + edge] = next;
     }
 }
@@ -111,7 +126,7 @@ bool automaton_explore(struct exploration *found, const struct setting *setting,
 
     *found = (struct exploration){0};
     for (int section = 0; section < SECTIONS && sections[section]; section++)
-        found->starts[section] = node_for(&explorer, coroutine_start(sections[section], me), 0);
+        found->starts[section] = node_for(&explorer, coroutine_start(sections[section], me), 0, 0);
     for (uint32_t number = 0; ok && number < found->graph.node_count; number++) {
         size_t words = explorer.stacks.starts[explorer.stacks.count];
         int line = found->graph.nodes[number].label.line;
@@ -137,5 +152,6 @@ bool automaton_explore(struct exploration *found, const struct setting *setting,
     }
     interner_free(&explorer.stacks);
     free(explorer.key);
+    free(explorer.idling);
     return ok;
 }

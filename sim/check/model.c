@@ -5,6 +5,55 @@
 #include "check/coroutine.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+static bool build_code(const struct model *model, int me, int fill, struct automaton *code,
+                       struct budget *budget, struct error *error)
+{
+    struct exploration found;
+
+    coroutine_fill(fill);
+    bool ok = automaton_explore(&found, &model->setting, model->cells, model->cell_count, me,
+                                budget, error);
+    if (ok) {
+        *code = automaton_derive(&found, &model->setting);
+        automaton_minimise(code);
+    }
+    automaton_free(&found.graph);
+    return ok;
+}
+
+/* The first node at which two minimal automata differ, which number theirs alike; or NULL. */
+static const struct label *first_difference(const struct automaton *a, const struct automaton *b)
+{
+    for (uint32_t i = 0; i < a->node_count; i++) {
+        const struct node *node = &a->nodes[i];
+        if (i == b->node_count ||
+            memcmp(&node->label, &b->nodes[i].label, sizeof node->label) != 0 ||
+            memcmp(a->edges + node->first_edge, b->edges + b->nodes[i].first_edge,
+                   node->label.edge_count * sizeof *a->edges) != 0)
+            return &node->label;
+    }
+    return NULL;
+}
+
+/* Code that reads a local before setting it does other things on a stack that is filled otherwise.
+ */
+static bool build_process(struct model *model, int me, struct budget *budget, struct error *error)
+{
+    struct automaton *code = &model->processes[me].code;
+    struct automaton other = {0};
+    bool ok = build_code(model, me, 0, code, budget, error) &&
+              build_code(model, me, 0x55, &other, budget, error);
+    const struct label *difference = ok ? first_difference(code, &other) : NULL;
+
+    automaton_free(&other);
+    if (difference)
+        return refuse(error,
+                      "%s can read a local before it is set, near line %d; give each a first value",
+                      model->setting.lock.name, difference->line);
+    return ok;
+}
 
 static bool build_processes(struct model *model, struct mx_shared_head head, struct budget *budget,
                             struct error *error)
@@ -13,16 +62,8 @@ static bool build_processes(struct model *model, struct mx_shared_head head, str
 
     if (!coroutine_open(head, model->setting.lock.hooked->size))
         return failure(error, "the checker needs an x86-64 or AArch64 processor");
-    for (int me = 0; ok && me < model->procs; me++) {
-        struct exploration found;
-        ok = automaton_explore(&found, &model->setting, model->cells, model->cell_count, me, budget,
-                               error);
-        if (ok) {
-            model->processes[me].code = automaton_derive(&found, &model->setting);
-            automaton_minimise(&model->processes[me].code);
-        }
-        automaton_free(&found.graph);
-    }
+    for (int me = 0; ok && me < model->procs; me++)
+        ok = build_process(model, me, budget, error);
     coroutine_close();
     return ok;
 }

@@ -79,7 +79,7 @@ const char *finding_name(enum finding finding)
     return names[finding];
 }
 
-/* "P0", or "P0, P1 and P2": those whose phase is from `first` to `last`. */
+/* "P0", or "P0, P1 and P2": those whose phase is from `first` to `last`. Any one idler will do. */
 static struct phrase name_those(const struct model *model, const struct state *state,
                                 enum phase first, enum phase last)
 {
@@ -91,7 +91,11 @@ static struct phrase name_those(const struct model *model, const struct state *s
         if (model_phase(model, state, proc) >= first && model_phase(model, state, proc) <= last)
             procs[count++] = proc;
     for (int i = 0; i < count; i++)
-        SAY(out, "%sP%d", i == 0 ? "" : i == count - 1 ? " and " : ", ", procs[i]);
+        SAY(out, "%sP%d",
+            i == 0           ? ""
+            : i == count - 1 ? (first == PHASE_IDLE ? " or " : " and ")
+                             : ", ",
+            procs[i]);
     return out;
 }
 
@@ -154,10 +158,15 @@ struct sentence narrate_finding(const struct model *model, const struct example 
             trying.text, name_those(model, last, PHASE_IDLE, PHASE_IDLE).text);
         break;
     case FOUND_STARVATION:
-        SAY(out,
-            "Starvation: P%d keeps trying and never enters, while others enter on every round "
-            "of this loop.",
-            example->victim);
+        if (model_phase(model, last, example->victim) == PHASE_LEAVING)
+            SAY(out,
+                "Starvation: P%d never gets to the end of leave(), and so can never try again.",
+                example->victim);
+        else
+            SAY(out,
+                "Starvation: P%d keeps trying and never enters, while others enter on every round "
+                "of this loop.",
+                example->victim);
         break;
     case FOUND_FAULT:
         return narrate_fault(model, last);
@@ -209,7 +218,7 @@ void example_print(const struct model *model, const struct example *example, FIL
         table_cell(&table, "%s", line ? exact_text(line).text : "");
         table_cell(&table, "%s", source.text);
     }
-    table_print(&table, file);
+    table_print(&table, example->count ? file : NULL);
     if (example->loop >= 0 && example->loop < example->count)
         fprintf(file, "... and back to step %d, for ever.\n", example->loop + 1);
     fputs("\n", file);

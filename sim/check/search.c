@@ -167,6 +167,7 @@ static enum search_end explore(struct searcher *searcher, struct progress *progr
         for (int i = 0; i < count; i++) {
             const struct step *step = &searcher->steps[i];
             *found = find_or_add(searcher, &step->to, searcher->hashes[i], searcher->sources[i]);
+            graph->entered |= (unsigned)((searcher->marks[i] & MARK_ENTERS) != 0) << step->proc;
             if ((searcher->marks[i] & MARK_ENTERS) && two_inside(model, &step->to))
                 return SEARCH_TWO_INSIDE;
             if (searcher->with_edges && step->kind < STEP_CRASH) {

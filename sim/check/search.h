@@ -24,6 +24,7 @@ struct graph {
     uint32_t *targets;
     uint8_t *marks;
     double bytes;
+    unsigned entered; /* a bit for each process that ever did */
 };
 
 enum search_end {

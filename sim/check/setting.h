@@ -8,6 +8,7 @@ enum {
     CHECK_PROCS_MOST = 8,
     CHECK_DOMAIN_MOST = 256, /* values of one variable */
     CHECK_BUFFER_MOST = 32,
+    FENCES_MOST = 32,
 };
 
 enum memory_model {
@@ -23,12 +24,12 @@ struct setting {
     struct known_lock lock;
     struct mx_lock_config config; /* procs, no_fences and limit */
     enum memory_model memory;
-    int cpus;          /* process p runs on p % cpus; it matters only with interrupts off */
-    int counter_cap;   /* the most that an MX_UNBOUNDED variable may reach */
-    int buffer_cap;    /* stores in one buffer, under TSO */
-    int dropped_fence; /* a line whose fence is left out, or 0 */
-    bool crash;        /* any process may fail at any step, finitely often */
-    bool give_up;      /* likewise give up at any mx_spin() */
+    int cpus;        /* process p runs on p % cpus; it matters only with interrupts off */
+    int counter_cap; /* the most that an MX_UNBOUNDED variable may reach */
+    int buffer_cap;  /* stores in one buffer, under TSO */
+    int dropped_fences[FENCES_MOST + 1]; /* lines whose fences are left out; ends with 0 */
+    bool crash;                          /* any process may fail at any step, finitely often */
+    bool give_up;                        /* likewise give up at any mx_spin() */
 };
 
 /* With the default caps. */
@@ -38,7 +39,8 @@ enum shortage {
     SHORT_OF_NOTHING,
     SHORT_OF_MEMORY,
     SHORT_OF_TIME,
-    SHORT_BY_SIGNAL
+    SHORT_BY_SIGNAL,
+    SHORT_OF_CAP /* it kept some process from ever entering */
 };
 
 /* Shared by all the searches of one command. */

@@ -9,8 +9,10 @@ static const char *const verdict_keys[] = {[VERDICT_UNKNOWN] = "unknown",
                                            [VERDICT_HOLDS] = "holds",
                                            [VERDICT_WITHIN_BOUNDS] = "holds-within-bounds",
                                            [VERDICT_FAILS] = "fails"};
-static const char *const shortage_keys[] = {
-    [SHORT_OF_MEMORY] = "memory", [SHORT_OF_TIME] = "time", [SHORT_BY_SIGNAL] = "signal"};
+static const char *const shortage_keys[] = {[SHORT_OF_MEMORY] = "memory",
+                                            [SHORT_OF_TIME] = "time",
+                                            [SHORT_BY_SIGNAL] = "signal",
+                                            [SHORT_OF_CAP] = "cap"};
 
 static json_t *example_json(const struct model *model, const struct example *example)
 {
@@ -115,6 +117,10 @@ static void print_verdicts(const struct check *check, enum property last)
                check->bypass != ENDLESS && check->verdicts[PROGRESS] == VERDICT_WITHIN_BOUNDS
                    ? ", within bounds"
                    : "");
+    if (check->bypass >= 0 && check->bypass != ENDLESS &&
+        check->verdicts[STARVATION_FREEDOM] == VERDICT_FAILS)
+        puts("\nBypass is counted from the doorway's end to the entry; the starving is outside "
+             "that.");
 }
 
 static void print_bounds(const struct check *check)
@@ -122,7 +128,8 @@ static void print_bounds(const struct check *check)
     static const char *const mends[] = {
         [SHORT_OF_MEMORY] = "it ran out of memory; raise --max-memory, or use fewer processes",
         [SHORT_OF_TIME] = "it ran out of time; raise --max-time, or use fewer processes",
-        [SHORT_BY_SIGNAL] = "it was stopped"};
+        [SHORT_BY_SIGNAL] = "it was stopped",
+        [SHORT_OF_CAP] = "within that cap some process never enters; raise it"};
     const struct model *model = &check->model;
 
     if (model->hit_counter_cap || model->hit_buffer_cap || check->shortage)
@@ -144,8 +151,9 @@ static void print_fences(const struct findings *findings)
                                         [VERDICT_WITHIN_BOUNDS] = "not needed within bounds",
                                         [VERDICT_FAILS] = "needed for "};
 
-    printf("\n%s\n",
-           findings->fence_count ? "Each fence, with the others in place:" : "It has no fence.");
+    printf("\n%s\n", findings->fence_count
+                         ? "Each fence in turn, leaving out those found not to be needed:"
+                         : "It has no fence.");
     for (int i = 0; i < findings->fence_count; i++) {
         const struct fence *fence = &findings->fences[i];
         printf("  line %-15d%s%s\n", fence->line, words[fence->without],

@@ -92,6 +92,30 @@ TEST(a_fence_that_does_nothing_is_not_needed)
                     "line 7              not needed\n");
 }
 
+TEST(of_two_fences_that_cover_for_each_other_one_is_needed)
+{
+    mutate("peterson", "s/    mx_doorway_end();/mx_fence();/");
+    json_t *report = shell_json("mxsim check mutant.c --memory tso --json");
+    assert_true(json_is_false(json_at(report, "fences.0.needed")));
+    assert_true(json_is_true(json_at(report, "fences.1.needed")));
+}
+
+TEST(no_verdict_is_empty)
+{
+    mutate("peterson",
+           "s/mx_store(&s->flag.me., 0);/& while (mx_load(\\&s->last) == me) mx_spin();/");
+    assert_refused("mxsim check mutant.c >&2", 1, "never gets to the end of leave()");
+    mutate("bakery", "s/mx_value mine = 1/mx_value mine = 10/");
+    assert_refused("mxsim check mutant.c >&2", 3, "some process never enters");
+}
+
+TEST(a_standstill_is_named_by_what_could_end_it)
+{
+    write_lock(
+        "", "mx_store(&s->flag[me], 1); while (mx_load(&s->flag[1 - me])) mx_store(&s->turn, me);");
+    assert_refused("mxsim check mine.c >&2", 1, "Deadlock");
+}
+
 TEST(the_template_is_short_and_shows_a_race)
 {
     shell_ok("mxsim locks --template >./-a\\ b.c; test $(wc -l <./-a\\ b.c) -le 28; mkdir tmp");
@@ -122,6 +146,8 @@ TEST(a_faulty_lock_gets_a_message_and_no_verdict)
         {"", "static int calls; calls++;" PETERSON, "static or global 'calls'"},
         {"_Thread_local int mine;", "mine = me;" PETERSON, "'mine'"},
         {"", "if (rand()) mx_spin();" PETERSON, "uses rand"},
+        {"", "int go; do { if (mx_load(&s->turn) == me) go = 1; } while (!go);",
+         "before it is set"},
         {"", "s->turn.value = me;", "touches shared memory directly"},
     };
 
@@ -141,6 +167,11 @@ TEST(a_fault_that_cannot_be_reached_is_none)
     /* Only this process writes its flag, so it never finds it up. */
     write_lock("", "if (mx_load(&s->flag[me])) *(volatile int *)(long)me = 1;" PETERSON);
     shell_ok("mxsim check ./mine.c");
+    /* Nor is a back-off that would be endless if tickets were served before they are taken. */
+    mutate("ticket", "s/mx_load(&s->serving) != mine/(now = mx_load(\\&s->serving)) != mine/; "
+                     "s/mx_spin();/for (unsigned i = 0; i < (unsigned)(mine - now); i++) &/; "
+                     "s/mx_value mine/mx_value now, mine/");
+    shell_ok("mxsim check ./mutant.c --cap 3");
 }
 
 int main(void)
@@ -150,6 +181,9 @@ int main(void)
         cmocka_unit_test(every_fence_of_a_correct_lock_is_needed_and_missed),
         cmocka_unit_test(ordinary_c_needs_no_annotation),
         cmocka_unit_test(a_fence_that_does_nothing_is_not_needed),
+        cmocka_unit_test(of_two_fences_that_cover_for_each_other_one_is_needed),
+        cmocka_unit_test(no_verdict_is_empty),
+        cmocka_unit_test(a_standstill_is_named_by_what_could_end_it),
         cmocka_unit_test(the_template_is_short_and_shows_a_race),
         cmocka_unit_test(a_faulty_lock_gets_a_message_and_no_verdict),
         cmocka_unit_test(a_fault_that_cannot_be_reached_is_none),
