@@ -89,7 +89,8 @@ static _Noreturn void contend(int me)
 static void gather(int processes)
 {
     shared->ready = 0;
-    shared->entries = shared->counted = 0;
+    shared->entries = 0;
+    shared->counted = 0;
     for (int i = 0; i < processes; i++) {
         bench_require((children[i] = child_fork()) >= 0, "fork");
         if (children[i] == 0)

@@ -47,7 +47,8 @@ static long count_with(const struct mx_algorithm *algorithm, int procs, int roun
     struct mx_lock *lock = create(algorithm, procs, wait);
     pid_t pids[8];
 
-    shared->counter = shared->ready = 0;
+    shared->counter = 0;
+    shared->ready = 0;
     for (int me = 0; me < procs; me++)
         if ((pids[me] = child_fork()) == 0)
             count_up(lock, me, procs, rounds);
