@@ -4,6 +4,11 @@
 
 #include <stddef.h>
 
+/* The longest line that a reader takes. Fuzzers set it low, to run faster and to reach it. */
+#ifndef LINE_LIMIT
+#define LINE_LIMIT (1 << 20)
+#endif
+
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define NEW(type, count) ((type *)memory_zeroed((size_t)(count), sizeof(type)))
 #define RESIZE(pointer, count) \

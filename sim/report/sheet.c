@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 enum {
-    ROW_MOST = 1 << 20, /* bytes; far more than the widest run writes */
+    ROW_MOST = LINE_LIMIT, /* bytes; far more than the widest run writes */
     PIECE = 4096,
 };
 

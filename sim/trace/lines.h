@@ -3,13 +3,14 @@
 #define SIM_TRACE_LINES_H
 
 #include "base/error.h"
+#include "base/memory.h"
 
 #include <iconv.h>
 #include <stddef.h>
 #include <stdio.h>
 
 enum {
-    LINE_BYTES_MOST = 1 << 20,
+    LINE_BYTES_MOST = LINE_LIMIT,
     LINES_MOST = 50 * 1000 * 1000, /* blank ones count, so that every endless input is refused */
 };
 
