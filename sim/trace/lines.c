@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    BLOCK = 1 << 16,
+    BLOCK = LINE_LIMIT / 16,
     GROWTH = 3, /* the most bytes of UTF-8 that one byte of a file becomes */
     BUFFER = LINE_BYTES_MOST + GROWTH * BLOCK + 1,
 };
