@@ -104,9 +104,10 @@ uninstall:
 
 dist:
 	@mkdir -p $(BUILD)
-	tar -czf $(BUILD)/mxsim-$(VERSION).tar.gz --transform='s,^,mxsim-$(VERSION)/,S' --sort=name \
+	@tar -czf $(BUILD)/mxsim-$(VERSION).tar.gz --transform='s,^,mxsim-$(VERSION)/,S' --sort=name \
 		--owner=0 --group=0 --numeric-owner --mode=go=rX --exclude-backups --exclude=mxsim-runs \
 		Makefile README.md include src sim plots tests docs .ci .packaging .clang-* .gitignore
+	@echo $(BUILD)/mxsim-$(VERSION).tar.gz
 
 deb:
 	+@MAKE='$(MAKE)' .packaging/deb $(BUILD) $(VERSION)
