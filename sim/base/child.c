@@ -1,9 +1,12 @@
 #include "base/child.h"
 
+#include "base/paths.h"
 #include "base/signals.h"
 
 #include <errno.h>
 #include <signal.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -18,6 +21,7 @@ pid_t child_fork(void)
         if (getppid() != parent) /* it died before the line above */
             _exit(1);
         signals_leave_to_parent();
+        release_folder(); /* or the hold would outlast a killed parent for a moment */
     }
     return child;
 }
@@ -40,4 +44,29 @@ void child_kill(pid_t child)
 {
     kill(child, SIGKILL);
     child_wait(child);
+}
+
+void child_kill_all(pid_t *children, int count)
+{
+    /* All before any is reaped, or each would wait its turn behind those that still spin. */
+    for (int i = 0; i < count; i++)
+        if (children[i])
+            kill(children[i], SIGKILL);
+    for (int i = 0; i < count; i++) {
+        if (children[i])
+            child_wait(children[i]);
+        children[i] = 0;
+    }
+}
+
+struct child_ending child_ending(int status)
+{
+    struct child_ending ending;
+
+    if (WIFSIGNALED(status))
+        snprintf(ending.text, sizeof ending.text, "was killed by signal %d (%s)", WTERMSIG(status),
+                 strsignal(WTERMSIG(status)));
+    else
+        snprintf(ending.text, sizeof ending.text, "exited with status %d", WEXITSTATUS(status));
+    return ending;
 }

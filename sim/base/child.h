@@ -17,5 +17,14 @@ int child_wait(pid_t child);
 bool child_ended(pid_t child, int *status);
 /* Kills the child and reaps it. */
 void child_kill(pid_t child);
+/* The same for several. It passes over zeros, and leaves only zeros. */
+void child_kill_all(pid_t *children, int count);
+
+struct child_ending {
+    char text[80];
+};
+
+/* From a wait status: "exited with status 1", or "was killed by signal 9 (Killed)". */
+struct child_ending child_ending(int status);
 
 #endif

@@ -3,10 +3,28 @@
 #include "base/memory.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
+
+#define PLOT(name) name ".png", name ".svg", name ".pdf", name ".gp", name ".dat"
+
+/* Each list ends with NULL. A sweep's plan comes last, so that no file is ever there without it. */
+static const struct {
+    const char *data[5], *plots[21];
+} files[] = {
+    [RESULTS_RUN] = {{"summary.json", "queues.csv", "accesses.csv"},
+                     {PLOT("queues"), PLOT("averages"), PLOT("waits"), PLOT("timeline")}},
+    [RESULTS_SWEEP] = {{"sweep.json", "sweep.csv", "runs.log", "plan.json"}, {PLOT("sweep")}},
+    [RESULTS_PROBLEM] = {{"problem.json"}, {PLOT("histogram")}},
+    [RESULTS_BENCH] = {{"bench.json", "bench.csv"}, {PLOT("bench")}},
+};
+
+static int held = -1;
 
 static bool make_with_parents(char *path)
 {
@@ -40,14 +58,105 @@ static bool make_new(char **path, const char *prefix)
     }
 }
 
+void release_folder(void)
+{
+    if (held >= 0)
+        close(held);
+    held = -1;
+}
+
+static bool hold(const char *path, struct error *error)
+{
+    release_folder();
+    held = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    /* A cluster's file system may have no locks, and that is no reason to stop. */
+    if (held >= 0 && flock(held, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return refuse(error, "another mxsim is at work in %s; name another folder with --out",
+                      path);
+    return true;
+}
+
 char *make_folder(const char *path, const char *prefix, struct error *error)
 {
     char *made = memory_format("%s", path ? path : RUNS_FOLDER);
 
-    if (make_with_parents(made) && (path || make_new(&made, prefix)))
+    if (!make_with_parents(made) || (!path && !make_new(&made, prefix)))
+        error_set(error, errno == EEXIST || errno == ENOTDIR ? EXIT_USAGE : EXIT_FAILED,
+                  "cannot make the folder %s: %s; name another with --out", made, strerror(errno));
+    else if (hold(made, error))
         return made;
-    error_set(error, errno == EEXIST || errno == ENOTDIR ? EXIT_USAGE : EXIT_FAILED,
-              "cannot make the folder %s: %s; name another with --out", made, strerror(errno));
     free(made);
     return NULL;
+}
+
+static bool has_any(const char *path, const char *const *names)
+{
+    bool found = false;
+
+    for (; *names && !found; names++) {
+        char *file = memory_format("%s/%s", path, *names);
+        found = lstat(file, &(struct stat){0}) == 0;
+        free(file);
+    }
+    return found;
+}
+
+static bool remove_all(const char *path, const char *const *names, struct error *error)
+{
+    bool ok = true;
+
+    for (; *names && ok; names++) {
+        char *file = memory_format("%s/%s", path, *names);
+        ok = unlink(file) == 0 || errno == ENOENT ||
+             failure(error, "cannot remove %s: %s", file, strerror(errno));
+        free(file);
+    }
+    return ok;
+}
+
+static bool refuse_taken(const char *path, struct error *error)
+{
+    return refuse(error, "%s holds earlier results; name another folder with --out, or add --force",
+                  path);
+}
+
+/* Where there are no locks, creating its first file lets only one of two runs go ahead. */
+static bool is_first_run(const char *path)
+{
+    char *name = memory_format("%s/accesses.csv", path);
+    int file = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    bool first = file >= 0 || errno != EEXIST;
+
+    if (file >= 0)
+        close(file);
+    free(name);
+    return first;
+}
+
+bool claim_folder(const char *path, enum results mine, bool force, struct error *error)
+{
+    if (access(path, W_OK | X_OK) != 0)
+        return failure(error, "cannot write in %s: %s; name another folder with --out", path,
+                       strerror(errno));
+    for (enum results kind = RESULTS_RUN; kind < RESULTS_NONE; kind++) {
+        /* A picture without its data may be the user's own, and matters only if it is in the way.
+         */
+        if (!has_any(path, files[kind].data) && !(kind == mine && has_any(path, files[kind].plots)))
+            continue;
+        if (!force)
+            return refuse_taken(path, error);
+        if (!remove_all(path, files[kind].plots, error) ||
+            !remove_all(path, files[kind].data, error))
+            return false;
+    }
+    return mine != RESULTS_RUN || is_first_run(path) || refuse_taken(path, error);
+}
+
+enum results results_in(const char *path)
+{
+    enum results kind = RESULTS_RUN;
+
+    while (kind < RESULTS_NONE && !has_any(path, files[kind].data))
+        kind++;
+    return kind;
 }

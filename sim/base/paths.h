@@ -1,4 +1,4 @@
-/* Making the folders that results go in. */
+/* The folders that results go in: making them, and keeping earlier results safe. */
 #ifndef SIM_PATHS_H
 #define SIM_PATHS_H
 
@@ -6,10 +6,24 @@
 
 #define RUNS_FOLDER "mxsim-runs"
 
+/* By the command that wrote them. */
+enum results {
+    RESULTS_RUN,
+    RESULTS_SWEEP,
+    RESULTS_PROBLEM,
+    RESULTS_BENCH,
+    RESULTS_NONE,
+};
+
 /*
  * Makes the folder `path` and its parents, if need be. With a NULL path, makes a new one under
  * RUNS_FOLDER, named `prefix` and the time. Returns its path, to be freed, or NULL.
+ * A process holds one such folder against all others, until it ends or releases it.
  */
 char *make_folder(const char *path, const char *prefix, struct error *error);
+void release_folder(void);
+/* Refuses a folder that holds any results, or with `force` removes their files and no others. */
+bool claim_folder(const char *path, enum results mine, bool force, struct error *error);
+enum results results_in(const char *path);
 
 #endif

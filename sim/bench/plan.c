@@ -42,8 +42,15 @@ static bool add_hold(struct bench_plan *plan, const char *text, struct error *er
 
 static bool add_lock(struct bench_plan *plan, const char *name, struct error *error)
 {
-    plan->names[plan->lock_count] = name;
-    return catalogue_find(name, &plan->locks[plan->lock_count++], error);
+    struct known_lock *lock = &plan->locks[plan->lock_count++];
+
+    if (!catalogue_find(name, lock, error))
+        return false;
+    for (const struct known_lock *other = plan->locks; other < lock; other++)
+        if (strcmp(other->name, lock->name) == 0)
+            return refuse(error, "%s and %s would both be shown as %s; rename or drop one",
+                          other->typed, lock->typed, lock->name);
+    return true;
 }
 
 static bool read_list(struct bench_plan *plan, const json_t *grid, const char *flag, size_t most,
@@ -103,7 +110,7 @@ void plan_describe(const struct bench_plan *plan, json_t *document)
     json_t *names = json_array();
 
     for (size_t i = 0; i < plan->lock_count; i++)
-        json_array_append_new(names, json_text(plan->names[i]));
+        json_array_append_new(names, json_text(plan->locks[i].name));
     PUT(document, "locks", names);
     PUT(document, "procs", json_wholes(plan->procs, plan->procs_count, 1));
     PUT(document, "holds_ns", json_wholes(plan->holds, plan->hold_count, 1e9));

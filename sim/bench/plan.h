@@ -6,9 +6,8 @@
 
 struct bench_plan {
     struct known_lock locks[BENCH_LOCKS];
-    const char *names[BENCH_LOCKS]; /* as typed */
-    double procs[BENCH_PROCS];      /* ascending */
-    double holds[BENCH_HOLDS];      /* seconds, ascending */
+    double procs[BENCH_PROCS]; /* ascending */
+    double holds[BENCH_HOLDS]; /* seconds, ascending */
     size_t lock_count, procs_count, hold_count;
     double time;
     struct mx_lock_config config; /* but for its `procs` */

@@ -14,7 +14,6 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/param.h>
-#include <sys/wait.h>
 
 #define LOOK_EVERY 0.05 /* seconds */
 #define SECOND_HEAT 0.5 /* of the first one's time */
@@ -42,7 +41,7 @@ static void report_stuck(const struct heat *heat)
     struct measurement *result = heat->result;
     int named = 0;
 
-    result->outcome = OUTCOME_STUCK;
+    result->outcome = OUTCOME_DEADLOCK;
     REPORT(result, "deadlock or livelock: nobody entered for %.0f s", heat->idle);
     for (int i = 0; i < heat->point->config.procs && named < WAITERS_NAMED; i++) {
         if (!heat->pids[i])
@@ -69,9 +68,8 @@ static void reap(struct heat *heat)
         heat->alive--;
         if (heat->track->lanes[i].finished)
             continue;
-        result->outcome = OUTCOME_CRASHED;
-        REPORT(result, "process %d died: %s", i,
-               WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it called exit");
+        result->outcome = OUTCOME_DIED;
+        REPORT(result, "process %d %s", i, child_ending(status).text);
     }
 }
 
@@ -112,6 +110,8 @@ static double conduct(struct heat *heat, double time)
     track->phase = PHASE_MEASURING;
     while (going && wall_seconds() < began + time)
         going = watch(heat, began + time - wall_seconds());
+    while (going && !track->measured) /* on a busy machine, nobody may have had a turn yet */
+        going = watch(heat, 0.002);
     track->phase = PHASE_ENDING;
     double seconds = wall_seconds() - began;
 
@@ -129,7 +129,7 @@ static void verify(const struct heat *heat)
     for (int i = 0; i < heat->point->config.procs; i++)
         passes += heat->track->lanes[i].passes;
     if (heat->track->breached || (!result->outcome && passes != heat->track->passes)) {
-        *result = (struct measurement){.outcome = OUTCOME_BREACH};
+        *result = (struct measurement){.outcome = OUTCOME_BROKEN};
         REPORT(result, "mutual exclusion was breached: two processes were inside at once");
     }
 }
@@ -198,14 +198,7 @@ static bool run_heat(const struct point *point, bool hooked, struct measurement 
                                         mx_status_message(status));
     double seconds = ok ? conduct(&heat, point->time * (hooked ? SECOND_HEAT : 1)) : 0;
 
-    /* All before any is reaped, or each would wait its turn behind those that still spin. */
-    for (int i = 0; i < point->config.procs; i++)
-        if (heat.pids[i])
-            kill(heat.pids[i], SIGKILL);
-    for (int i = 0; i < point->config.procs; i++)
-        if (heat.pids[i])
-            child_wait(heat.pids[i]);
-
+    child_kill_all(heat.pids, point->config.procs);
     verify(&heat);
     if (ok && !result->outcome && hooked)
         take_bypass(&heat);

@@ -10,22 +10,22 @@ struct point {
     double hold, time; /* seconds: inside the lock, and of measuring */
 };
 
-enum outcome {
+enum point_outcome {
     OUTCOME_OK,
-    OUTCOME_BREACH,
-    OUTCOME_STUCK,
-    OUTCOME_CRASHED,
+    OUTCOME_BROKEN,
+    OUTCOME_DEADLOCK,
+    OUTCOME_DIED,
     OUTCOME_INTERRUPTED,
 };
 
 /* The figures hold only for OUTCOME_OK; otherwise `report` says what happened. */
 struct measurement {
-    enum outcome outcome;
+    enum point_outcome outcome;
     char report[800];
 
     double seconds;
     uint64_t entries, entries_of[MX_MAX_PROCS];
-    double fairness;                                /* Jain's index; NAN with no entries */
+    double fairness;                                /* Jain's index */
     double wait_mean, wait_p50, wait_p99, wait_max; /* nanoseconds */
     uint64_t bypass;
     bool from_doorway; /* or from the call, for a lock whose accesses cannot be seen */

@@ -8,16 +8,15 @@
 #include <string.h>
 
 static const char *const outcome_names[] = {[OUTCOME_OK] = "ok",
-                                            [OUTCOME_BREACH] = "breach",
-                                            [OUTCOME_STUCK] = "stuck",
-                                            [OUTCOME_CRASHED] = "crashed"};
+                                            [OUTCOME_BROKEN] = "broken",
+                                            [OUTCOME_DEADLOCK] = "deadlock",
+                                            [OUTCOME_DIED] = "died"};
 
-json_t *bench_point_json(const char *name, const struct point *point,
-                         const struct measurement *measurement)
+json_t *bench_point_json(const struct point *point, const struct measurement *measurement)
 {
-    json_t *row = json_pack("{so si sI ss}", "lock", json_text(name), "procs", point->config.procs,
-                            "hold_ns", (json_int_t)llround(point->hold * 1e9), "outcome",
-                            outcome_names[measurement->outcome]);
+    json_t *row = json_pack("{so si sI ss}", "lock", json_text(point->lock->name), "procs",
+                            point->config.procs, "hold_ns", (json_int_t)llround(point->hold * 1e9),
+                            "outcome", outcome_names[measurement->outcome]);
 
     if (measurement->outcome != OUTCOME_OK) {
         PUT(row, "report", json_text(measurement->report));
@@ -62,10 +61,7 @@ static bool add_figures(struct table *table, const json_t *row)
     table_cell(table, "%s", nanos_text(json_number_at(row, "wait_ns.p50")).text);
     table_cell(table, "%s", nanos_text(json_number_at(row, "wait_ns.p99")).text);
     table_cell(table, "%s", nanos_text(json_number_at(row, "wait_ns.max")).text);
-    if (json_number_at(row, "entries") > 0)
-        table_cell(table, "%.2f", json_number_at(row, "fairness"));
-    else
-        table_cell(table, "-");
+    table_cell(table, "%.2f", json_number_at(row, "fairness"));
     table_cell(table, "%s%.0f", from_call ? "*" : "", json_number_at(row, "bypass"));
     return from_call;
 }

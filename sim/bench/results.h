@@ -16,9 +16,8 @@ enum {
     BENCH_HOLDS = 8,
 };
 
-/* An element of the document's "points". `name` is the lock's, as it was typed. */
-json_t *bench_point_json(const char *name, const struct point *point,
-                         const struct measurement *measurement);
+/* An element of the document's "points". */
+json_t *bench_point_json(const struct point *point, const struct measurement *measurement);
 void bench_print_table(const json_t *document);
 bool bench_save(json_t *document, const char *folder, struct error *error);
 

@@ -63,7 +63,8 @@ static void pass(struct track *track, int me)
     STORE(lane->entering, false);
     mx_lock_leave(track->lock, me);
     lane->passes++;
-    lane->entries += phase == PHASE_MEASURING;
+    if (phase == PHASE_MEASURING && lane->entries++ == 0)
+        STORE(track->measured, true);
     if (phase == PHASE_WARMING)
         return;
     /* A wait that outlasts the measuring counts, or a starved process would go unseen. */

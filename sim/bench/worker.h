@@ -32,6 +32,7 @@ struct track {
     struct mx_bell start;
     _Atomic int running;
     _Atomic bool breached;
+    _Atomic bool measured; /* someone has entered while measuring */
 
     _Alignas(128) _Atomic uint64_t passes; /* guarded by nothing but the lock under test */
     struct lane lanes[];

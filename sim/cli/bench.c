@@ -1,4 +1,3 @@
-#include "base/memory.h"
 #include "base/paths.h"
 #include "base/progress.h"
 #include "base/signals.h"
@@ -45,7 +44,8 @@ static bool parse(struct request *request, int argc, char **argv, struct error *
         .usage = "[LOCK...] [FLAGS]",
         .about = "Measures locks in real processes: throughput, waits, fairness and bypass, by\n"
                  "the number of processes and the time inside. Exits 1 if a lock lets two in,\n"
-                 "gets stuck or crashes. 'mxsim locks' lists the locks.\n",
+                 "deadlocks or dies. A LOCK is one of 'mxsim locks', or your own ./FILE.c, whose\n"
+                 "bad indexes only 'mxsim check' catches.\n",
         .examples = "  mxsim bench\n"
                     "  mxsim bench ticket test-and-set --procs 1:8:1 --hold 1us\n"
                     "  mxsim bench bakery --wait sleep --procs 2,60 --out results\n"
@@ -61,41 +61,22 @@ static bool parse(struct request *request, int argc, char **argv, struct error *
     flag_text(&flags, "procs N,N,...", &gathered, "processes; also LO:HI:STEP [" USUAL_PROCS "]");
     flag_text(&flags, "hold T,T,...", &gathered, "busy time inside the lock [" USUAL_HOLDS "]");
     flags_gather(&flags, gather, grid);
-    flag_duration(&flags, "time T", &plan->time, 0.001, 3600, "to time each point for [100ms]");
+    flag_duration(&flags, "time TIME", &plan->time, 0.001, 3600, "to time each point for [100ms]");
     lock_flags_bind(&lock_flags, &flags, true);
     flag_text(&flags, "out DIR", &request->out, "where to save [a new folder in mxsim-runs/]");
     flag_switch(&flags, "force", &request->force, "replace earlier results in DIR");
     flag_switch(&flags, "json", &request->json, "print the results as JSON");
     if (!flags_parse(&flags, argc, argv, error))
         return false;
-    if (request->out && !*request->out)
-        return refuse(error, "--out is empty; name a folder, or leave it out");
     for (int i = 0; i < flags.operand_count; i++)
         if (!add_list(grid, "lock", flags.operands[i], error))
             return false;
     return add_usual(grid, "lock", USUAL_LOCKS, error) &&
            add_usual(grid, "procs", USUAL_PROCS, error) &&
            add_usual(grid, "hold", USUAL_HOLDS, error) && plan_read(plan, grid, error) &&
+           lock_flags_suit(&lock_flags, plan->locks, plan->lock_count, error) &&
            lock_flags_resolve(&lock_flags, (int)plan->procs[plan->procs_count - 1], &plan->config,
                               error);
-}
-
-static bool holds_file(const char *folder, const char *name)
-{
-    char *path = memory_format("%s/%s", folder, name);
-    bool there = access(path, F_OK) == 0;
-
-    free(path);
-    return there;
-}
-
-static bool may_write(const char *folder, bool force, struct error *error)
-{
-    if (access(folder, W_OK | X_OK) != 0)
-        return refuse(error, "cannot write in %s; name another folder with --out", folder);
-    if (!force && (holds_file(folder, BENCH_FILE) || holds_file(folder, BENCH_CSV)))
-        return refuse(error, "%s holds an earlier benchmark; add --force to replace it", folder);
-    return true;
 }
 
 /* Says which are left out. */
@@ -107,7 +88,7 @@ static uint64_t count_points(const struct bench_plan *plan)
         size_t sizes = plan_sizes(plan, lock);
         if (sizes < plan->procs_count)
             notice("%s is a lock for %d processes, and is left out of points with more",
-                   plan->names[lock], plan->locks[lock].plain->procs);
+                   plan->locks[lock].name, plan->locks[lock].plain->procs);
         count += sizes * plan->hold_count;
     }
     return count;
@@ -129,8 +110,7 @@ static bool measure(const struct bench_plan *plan, json_t *points, struct progre
                 return false;
             if (measurement.outcome == OUTCOME_INTERRUPTED)
                 return true;
-            json_array_append_new(points,
-                                  bench_point_json(plan->names[lock], &point, &measurement));
+            json_array_append_new(points, bench_point_json(&point, &measurement));
             progress_show(progress, json_array_size(points));
         }
     }
@@ -176,11 +156,6 @@ static bool save(json_t *document, const char *folder, struct error *error)
     const struct canvas canvas = {.format = PLOT_PNG};
     struct error trouble;
 
-    for (int format = 0; format < PLOT_TEXT; format++) { /* they would show earlier results */
-        char *picture = memory_format("%s/bench.%s", folder, plot_formats[format]);
-        unlink(picture);
-        free(picture);
-    }
     if (!bench_save(document, folder, error))
         return false;
     if (!bench_plot(document, folder, canvas, &trouble))
@@ -195,6 +170,8 @@ static int run(const struct request *request, const char *folder)
     json_t *points = json_array();
     struct error error;
 
+    for (size_t i = 0; i < request->plan.lock_count; i++)
+        lock_warn(&request->plan.locks[i]);
     signals_catch();
     bool ok = measure(&request->plan, points, &progress, &error);
     size_t done = json_array_size(points);
@@ -227,8 +204,9 @@ int command_bench(int argc, char **argv)
     struct error error;
     char *folder =
         parse(&request, argc, argv, &error) ? make_folder(request.out, "bench-", &error) : NULL;
-    int status = folder && may_write(folder, request.force, &error) ? run(&request, folder)
-                                                                    : (int)error_print(&error);
+    int status = folder && claim_folder(folder, RESULTS_BENCH, request.force, &error)
+                     ? run(&request, folder)
+                     : (int)error_print(&error);
 
     free(folder);
     json_decref(request.grid);

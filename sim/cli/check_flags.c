@@ -36,7 +36,7 @@ bool check_flags_resolve(const struct check_flags *values, const struct flags *f
 
     int only = lock.hooked->procs;
     int procs = values->procs ? values->procs : only > 0 && only <= CHECK_PROCS_MOST ? only : 2;
-    if (!catalogue_fits(&lock, procs, error))
+    if (!catalogue_fits(&lock, procs, error) || !lock_flags_suit(&values->lock, &lock, 1, error))
         return false;
     *setting = setting_for(&lock, procs, (enum memory_model)values->memory);
     setting->crash = values->crash;

@@ -1,11 +1,5 @@
 #include "cli/lock_flags.h"
 
-const char *const wait_names[] = {[MX_WAIT_AUTO] = "auto",
-                                  [MX_WAIT_SPIN] = "spin",
-                                  [MX_WAIT_YIELD] = "yield",
-                                  [MX_WAIT_SLEEP] = "sleep",
-                                  NULL};
-
 void lock_flags_bind(struct lock_flags *values, struct flags *flags, bool with_wait)
 {
     *values = (struct lock_flags){0};
@@ -27,4 +21,21 @@ bool lock_flags_resolve(const struct lock_flags *values, int procs, struct mx_lo
         return refuse(error, "--limit takes at least twice the processes, %d, not %d", 2 * procs,
                       values->limit);
     return true;
+}
+
+bool lock_flags_suit(const struct lock_flags *values, const struct known_lock *locks, size_t count,
+                     struct error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (locks[i].plain->has_limit)
+            return true;
+    return !values->limit ||
+           refuse(error, "--limit is for a lock with .has_limit, such as blru, not %s",
+                  count == 1 ? locks->name : "these");
+}
+
+void lock_warn(const struct known_lock *lock)
+{
+    if (lock->refusal)
+        notice("warning: %s", lock->refusal);
 }

@@ -3,6 +3,7 @@
 #define SIM_LOCK_FLAGS_H
 
 #include "cli/flags.h"
+#include "locks/catalogue.h"
 
 #include <mxsim/lock.h>
 
@@ -11,12 +12,14 @@ struct lock_flags {
     bool no_fences;
 };
 
-/* The names that --wait takes, by enum mx_wait. */
-extern const char *const wait_names[];
-
 /* --no-fences and --limit, and --wait if the lock is to run in real processes. */
 void lock_flags_bind(struct lock_flags *values, struct flags *flags, bool with_wait);
 bool lock_flags_resolve(const struct lock_flags *values, int procs, struct mx_lock_config *config,
                         struct error *error);
+/* Refuses --limit if none of the locks has one. */
+bool lock_flags_suit(const struct lock_flags *values, const struct known_lock *locks, size_t count,
+                     struct error *error);
+/* Before real processes run it: a lock that the checker would refuse is seldom what was meant. */
+void lock_warn(const struct known_lock *lock);
 
 #endif

@@ -125,15 +125,17 @@ static void explain(const struct known_lock *known)
     const struct mx_algorithm *lock = known->plain;
 
     field("Lock", lock->name);
-    field("Origin", lock->origin);
-    field("Idea", lock->idea);
+    if (lock->origin)
+        field("Origin", lock->origin);
+    if (lock->idea)
+        field("Idea", lock->idea);
     printf("%-*sup to %d\n", LABEL_WIDTH, "Processes", lock->procs ? lock->procs : MX_MAX_PROCS);
     field("Needs", lock->needs ? lock->needs : "only loads, stores and fences");
     field(promises[lock->promise].broken ? "BROKEN" : "Guarantee", promises[lock->promise].full);
     if (lock->bypass)
         printf("%-*sat most %s, in entries by others while one waits\n", LABEL_WIDTH, "Bypass",
                lock->bypass);
-    else if (!promises[lock->promise].broken)
+    else if (lock->promise != MX_UNSTATED && !promises[lock->promise].broken)
         field("Bypass", "No bound on the entries by others while one waits.");
     field("Giving up", giving_up(lock));
     if (lock->counters)
@@ -143,9 +145,9 @@ static void explain(const struct known_lock *known)
 
     puts("\nTry next:");
     if (!lock->enter_until) /* the system's locks cannot be checked */
-        printf("  mxsim check %s\n", lock->name);
+        printf("  mxsim check %s\n", known->typed);
     if (!lock->checker_only)
-        printf("  mxsim problem counter --lock %s --procs %d\n", lock->name,
+        printf("  mxsim problem counter --lock %s --procs %d\n", known->typed,
                lock->procs ? lock->procs : 4);
 }
 
@@ -170,7 +172,8 @@ int command_locks(int argc, char **argv)
     struct flags flags = {
         .command = "mxsim locks",
         .usage = "[NAME] [FLAGS]",
-        .about = "Lists the classic locks. With a name, explains that one and shows its code.\n",
+        .about = "Lists the classic locks. With a name, explains that one and shows its code.\n"
+                 "NAME may be your own ./FILE.c.\n",
         .examples = "  mxsim locks\n"
                     "  mxsim locks peterson\n"
                     "  mxsim locks --template > my_lock.c\n",

@@ -35,16 +35,19 @@ static bool attend(struct stage *stage, struct problem_view *view, struct outcom
     char death[REASON];
 
     for (;;) {
-        if (signals_child_ended() && !stage_reap(stage, death)) {
+        /* A SIGTERM to the whole group also ends the workers, and that is no death. */
+        if (signals_child_ended() && !stage_reap(stage, death) && !signals_stop()) {
             end_as(outcome, ENDING_DIED, death);
             return false;
         }
-        if (stage->running == 0 || stage->arena->broken)
-            return !stage->arena->broken;
+        if (stage->arena->broken)
+            return false;
         if (signals_stop() || (view && !problem_view_read(view))) {
             end_as(outcome, ENDING_STOPPED, "the run was cut short");
             return false;
         }
+        if (stage->running == 0)
+            return true;
 
         enum stall stall = watchdog_look(&watchdog, stage);
         if (stall != STALL_NONE) {

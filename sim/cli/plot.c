@@ -1,11 +1,12 @@
 #include "base/memory.h"
+#include "base/paths.h"
 #include "bench/results.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
+#include "problems/result.h"
 #include "report/plots.h"
 #include "sweep/merge.h"
 #include "sweep/results.h"
-#include "sweep/store.h"
 
 #include <glob.h>
 #include <jansson.h>
@@ -32,6 +33,7 @@ static char *latest_folder(struct error *error)
     glob("mxsim-runs/*/summary.json", 0, NULL, &found);
     glob("mxsim-runs/*/sweep.json", GLOB_APPEND, NULL, &found);
     glob("mxsim-runs/*/" BENCH_FILE, GLOB_APPEND, NULL, &found);
+    glob("mxsim-runs/*/" PROBLEM_FILE, GLOB_APPEND, NULL, &found);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         struct stat about;
         if (stat(found.gl_pathv[i], &about) == 0 && (!best || !earlier(about.st_mtim, latest))) {
@@ -91,29 +93,6 @@ static json_t *json_path(char *path)
     return exact ? exact : json_string(text_clean(path));
 }
 
-/* Zero if there is no such file. */
-static struct timespec written_at(const char *folder, const char *name)
-{
-    char *path = memory_format("%s/%s", folder, name);
-    struct stat about;
-    bool there = stat(path, &about) == 0;
-
-    free(path);
-    return there ? about.st_mtim : (struct timespec){0};
-}
-
-/* A folder that has held both a run and a sweep counts as the later one. */
-static bool holds_sweep(const char *folder)
-{
-    return earlier(written_at(folder, "summary.json"), written_at(folder, PLAN_FILE));
-}
-
-static bool holds_bench(const char *folder)
-{
-    return earlier(written_at(folder, holds_sweep(folder) ? PLAN_FILE : "summary.json"),
-                   written_at(folder, BENCH_FILE));
-}
-
 static bool redraw_sweep(char *folder, struct canvas canvas, struct error *error)
 {
     struct sweep sweep = {0};
@@ -128,6 +107,20 @@ static bool redraw_sweep(char *folder, struct canvas canvas, struct error *error
     }
     sweep_free(&sweep);
     return ok;
+}
+
+static bool redraw(char *folder, enum results kind, struct canvas canvas, struct error *error)
+{
+    switch (kind) {
+    case RESULTS_SWEEP:
+        return redraw_sweep(folder, canvas, error);
+    case RESULTS_PROBLEM:
+        return result_redraw(folder, canvas, error);
+    case RESULTS_BENCH:
+        return bench_redraw(folder, canvas, error);
+    default:
+        return plots_redraw(folder, canvas, error);
+    }
 }
 
 /* `only` names the folder's one plot, or is NULL for the plots of a run. */
@@ -156,16 +149,19 @@ static void print_files(char *folder, const char *only, enum plot_format format,
 
 int command_plot(int argc, char **argv)
 {
+    static const char *const only[RESULTS_NONE + 1] = {
+        [RESULTS_SWEEP] = "sweep", [RESULTS_PROBLEM] = "histogram", [RESULTS_BENCH] = "bench"};
     struct flags flags = {
         .command = "mxsim plot",
         .usage = "[DIR] [FLAGS]",
         .about = "Draws a saved run: queue sizes, their averages, waits by class and a timeline.\n"
                  "Of a sweep, it draws the waits and queue sizes with their intervals.\n"
                  "Of a lock benchmark, it draws throughput, waits, fairness and bypass.\n"
+                 "Of the counter problem, it draws the histogram of final values.\n"
                  "Without DIR, it draws the latest of these under mxsim-runs/.\n",
-        .examples = "mxsim plot\n"
-                    "mxsim plot results --format pdf\n"
-                    "mxsim plot --format text\n",
+        .examples = "  mxsim plot\n"
+                    "  mxsim plot results --format pdf\n"
+                    "  mxsim plot --format text\n",
         .most_operands = 1,
     };
     int choice = PLOT_PNG;
@@ -173,7 +169,7 @@ int command_plot(int argc, char **argv)
     struct error error;
 
     flag_choice(&flags, "format FORMAT", &choice, plot_formats,
-                "files in the folder, or text on standard output [png]");
+                "png, svg or pdf in DIR, or text on standard output [png]");
     flag_switch(&flags, "json", &json, "list the files made as JSON");
     if (!flags_parse(&flags, argc, argv, &error))
         return (int)error_print(&error);
@@ -186,13 +182,10 @@ int command_plot(int argc, char **argv)
 
     char *folder =
         flags.operand_count ? named_folder(flags.operands[0], &error) : latest_folder(&error);
-    bool sweep = folder && holds_sweep(folder);
-    bool bench = folder && holds_bench(folder);
-    bool ok = folder && (bench   ? bench_redraw(folder, canvas_for(format), &error)
-                         : sweep ? redraw_sweep(folder, canvas_for(format), &error)
-                                 : plots_redraw(folder, canvas_for(format), &error));
+    enum results kind = folder ? results_in(folder) : RESULTS_NONE;
+    bool ok = folder && redraw(folder, kind, canvas_for(format), &error);
     if (ok && format != PLOT_TEXT)
-        print_files(folder, bench ? "bench" : sweep ? "sweep" : NULL, format, json);
+        print_files(folder, only[kind], format, json);
     free(folder);
     return ok ? EXIT_FINE : (int)error_print(&error);
 }

@@ -1,6 +1,6 @@
 #include "base/memory.h"
 #include "base/paths.h"
-#include "base/signals.h"
+#include "base/table.h"
 #include "cli/commands.h"
 #include "cli/lock_flags.h"
 #include "cli/play.h"
@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 enum {
     MOST_PAUSED_ROUNDS = 1000,
@@ -38,10 +37,10 @@ static void bind(struct request *request, struct flags *flags)
                 "sleep, busy or none [sleep; none above 1000 rounds]");
     flag_count(flags, "seed N", &setup->seed, "for the lengths of the pauses [1]");
     flag_group(flags, "The lock");
-    flag_text(flags, "lock NAME", &request->lock, "any of 'mxsim locks' [bakery]");
+    flag_text(flags, "lock NAME", &request->lock, "any of 'mxsim locks', or ./FILE.c [bakery]");
     lock_flags_bind(&request->lock_flags, flags, true);
     flag_group(flags, "For one problem");
-    flag_int(flags, "runs N", &setup->runs, 1, 1000000,
+    flag_int(flags, "runs N", &setup->runs, 1, MOST_RUNS,
              "counter: repeat, and plot a histogram [1; none: up to 100]");
     flag_choice(flags, "between WHO", &setup->between, between_names,
                 "counter: all, even, odd or nobody pauses after reading [all]");
@@ -52,7 +51,7 @@ static void bind(struct request *request, struct flags *flags)
     flag_int(flags, "fan-in N", &setup->fan_in, 2, MX_MAX_PROCS, "barrier: of the tree [2]");
     flag_group(flags, "Output");
     flag_text(flags, "out DIR", &request->out, "save the result here [histograms: mxsim-runs/]");
-    flag_switch(flags, "force", &request->force, "overwrite an earlier result there");
+    flag_switch(flags, "force", &request->force, "replace earlier results in DIR");
     flag_switch(flags, "json", &request->json, "print the result as JSON");
     flag_switch(flags, "no-ui", &request->no_ui, "run at full speed, with no live view");
 }
@@ -69,10 +68,15 @@ static struct source_line syncs_of(const struct problem *problem)
     return list;
 }
 
-static void list_problems(bool json)
+static bool list_problems(const struct flags *flags, bool json, struct error *error)
 {
     const struct problem *problem;
 
+    for (const struct flag *flag = flags->list; flag < flags->list + flags->count; flag++)
+        if (flag->given && strcmp(flag->name, "json") != 0)
+            return refuse(
+                error, "--%s needs a problem's NAME, such as counter; 'mxsim problem' lists them",
+                flag->name);
     if (json) {
         json_t *list = json_array();
         for (size_t i = 0; (problem = problem_at(i)); i++) {
@@ -85,12 +89,19 @@ static void list_problems(bool json)
                                                   problem->procs, "sync", syncs));
         }
         json_print(json_document(json_pack("{so}", "problems", list)));
-        return;
+        return true;
     }
-    for (size_t i = 0; (problem = problem_at(i)); i++)
-        printf("%-16s %s\n%-16s   --sync %s\n", problem->name, problem->invariant, "",
-               syncs_of(problem).text);
+
+    struct table table = table_start("ll", "problem|invariant, and what can keep it");
+    for (size_t i = 0; (problem = problem_at(i)); i++) {
+        table_cell(&table, "%s", problem->name);
+        table_cell(&table, "%s", problem->invariant);
+        table_cell(&table, "%s", "");
+        table_cell(&table, "  --sync %s", syncs_of(problem).text);
+    }
+    table_print(&table, stdout);
     puts("\nTry 'mxsim problem counter --lock none', or 'mxsim problem --help'.");
+    return true;
 }
 
 static bool has_flag(const struct problem *problem, const char *name)
@@ -173,6 +184,7 @@ static bool resolve(struct request *request, const struct flags *flags, struct e
         return refuse(error, "%s needs at least %d processes, not %d", setup->problem->name,
                       setup->problem->least_procs, setup->procs);
     return catalogue_runs(&setup->lock, setup->procs, error) &&
+           lock_flags_suit(&request->lock_flags, &setup->lock, 1, error) &&
            lock_flags_resolve(&request->lock_flags, setup->procs, &setup->config, error);
 }
 
@@ -181,16 +193,7 @@ static bool open_folder(const struct request *request, char **folder, struct err
     if (!request->out && request->setup.runs == 1)
         return true;
     *folder = make_folder(request->out, "counter-", error);
-    if (!*folder)
-        return false;
-
-    char *path = memory_format("%s/problem.json", *folder);
-    bool earlier = access(path, F_OK) == 0;
-    free(path);
-    if (earlier && !request->force)
-        return refuse(error, "%s holds an earlier result; name another with --out, or add --force",
-                      *folder);
-    return true;
+    return *folder && claim_folder(*folder, RESULTS_PROBLEM, request->force, error);
 }
 
 static int run(const struct request *request)
@@ -199,6 +202,8 @@ static int run(const struct request *request)
     struct error error;
     char *folder = NULL;
     bool drawn = false;
+
+    lock_warn(&request->setup.lock);
     bool ok = open_folder(request, &folder, &error) &&
               play(&request->setup, !request->no_ui && !request->json, &outcome, &error);
 
@@ -211,14 +216,14 @@ static int run(const struct request *request)
     if (ok && folder)
         notice(drawn ? "the histogram is in %s/histogram.png" : "saved in %s", folder);
 
-    /* Leaving with q is no failure, unless an earlier run had lost updates. */
+    /* Being stopped is no failure, unless an earlier run had lost updates. */
     bool failed = outcome.broken_runs ||
                   (outcome.verdict != ENDING_HOLDS && outcome.verdict != ENDING_STOPPED);
     outcome_free(&outcome);
     free(folder);
     if (!ok)
         return (int)error_print(&error);
-    return signals_stop() ? 128 + signals_stop() : failed ? EXIT_FAILED : EXIT_FINE;
+    return failed ? EXIT_FAILED : EXIT_FINE;
 }
 
 int command_problem(int argc, char **argv)
@@ -228,7 +233,7 @@ int command_problem(int argc, char **argv)
         .usage = "[NAME] [FLAGS]",
         .about = "Runs a classic problem in real processes, and exits 1 if its invariant breaks\n"
                  "or it gets stuck. On a terminal, shows it in slow motion. With no NAME, lists\n"
-                 "the problems.\n",
+                 "the problems. In a lock of your own, only 'mxsim check' catches bad indexes.\n",
         .examples = "  mxsim problem counter --lock none --procs 60\n"
                     "  mxsim problem counter --lock peterson --procs 2 --no-fences\n"
                     "  mxsim problem philosophers --strategy naive\n"
@@ -244,9 +249,7 @@ int command_problem(int argc, char **argv)
     bind(&request, &flags);
     if (!flags_parse(&flags, argc, argv, &error))
         return (int)error_print(&error);
-    if (flags.operand_count == 0) {
-        list_problems(request.json);
-        return EXIT_FINE;
-    }
+    if (flags.operand_count == 0)
+        return list_problems(&flags, request.json, &error) ? EXIT_FINE : (int)error_print(&error);
     return resolve(&request, &flags, &error) ? run(&request) : (int)error_print(&error);
 }

@@ -230,12 +230,12 @@ bool live_finish(struct live *live, struct error *error)
     bool ok = live_catch_up(live, error) && live_record_unfinished(live, error);
     if (live->view)
         live_show(live);
+
+    pid_t *pids = NEW(pid_t, facts->workers + 1);
     for (int number = 0; number < facts->workers; number++)
-        if (live->workers[number].pid)
-            kill(live->workers[number].pid, SIGKILL);
-    for (int number = 0; number < facts->workers; number++)
-        if (live->workers[number].pid)
-            child_wait(live->workers[number].pid);
+        pids[number] = live->workers[number].pid;
+    child_kill_all(pids, facts->workers);
+    free(pids);
 
     facts->lost_updates = arena_lost_updates(live->arena, facts->workers, &facts->updates);
     facts->torn_reads = atomic_load(&live->arena->torn_reads);

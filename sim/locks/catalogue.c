@@ -6,7 +6,9 @@
 #include "locks/user_lock.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define DECLARE(name) extern const struct mx_algorithm hooked_##name;
 #define ENTRY(name) {#name, &hooked_##name},
@@ -16,6 +18,12 @@ static const struct {
     const char *file;
     const struct mx_algorithm *hooked;
 } built_in[] = {MX_EACH_LOCK(ENTRY)};
+
+const char *const wait_names[] = {[MX_WAIT_AUTO] = "auto",
+                                  [MX_WAIT_SPIN] = "spin",
+                                  [MX_WAIT_YIELD] = "yield",
+                                  [MX_WAIT_SLEEP] = "sleep",
+                                  NULL};
 
 static mx_value perform(enum mx_op op, mx_var *var, mx_value value, mx_value expected, int line)
 {
@@ -35,9 +43,12 @@ bool catalogue_at(size_t index, struct known_lock *lock)
 {
     if (index >= COUNT(built_in))
         return false;
-    *lock = (struct known_lock){mx_algorithm_at(index)->name, mx_algorithm_at(index),
+    *lock = (struct known_lock){mx_algorithm_at(index)->name,
+                                mx_algorithm_at(index),
                                 built_in[index].hooked,
-                                embedded_text("src/locks/%s.c", built_in[index].file), NULL};
+                                embedded_text("src/locks/%s.c", built_in[index].file),
+                                NULL,
+                                mx_algorithm_at(index)->name};
     return true;
 }
 
@@ -53,6 +64,12 @@ bool catalogue_find(const char *name, struct known_lock *lock, struct error *err
             return true;
         nearest_offer(&nearest, lock->name);
     }
+
+    char *file = memory_format("%s.c", name);
+    bool is_file = access(file, F_OK) == 0;
+    free(file);
+    if (is_file)
+        return refuse(error, "unknown lock '%.80s'; did you mean ./%.80s.c?", name, name);
     if (nearest.best)
         return refuse(error, "unknown lock '%.80s'; did you mean %s? 'mxsim locks' lists them all",
                       name, nearest.best);

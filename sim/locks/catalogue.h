@@ -6,6 +6,7 @@
 #include "base/text.h"
 
 #include <mxsim/algorithm.h>
+#include <mxsim/lock.h>
 
 struct known_lock {
     const char *name;
@@ -13,7 +14,11 @@ struct known_lock {
     const struct mx_algorithm *hooked; /* calls lock_hook at every shared access */
     const char *source;
     const char *refusal; /* why the checker cannot take it, or NULL */
+    const char *typed;   /* what names it in a command: for a file, its path */
 };
+
+/* The names that --wait takes, by enum mx_wait. */
+extern const char *const wait_names[];
 
 /* False past the last. */
 bool catalogue_at(size_t index, struct known_lock *lock);

@@ -180,7 +180,11 @@ bool user_lock_load(const char *path, struct known_lock *lock, struct error *err
         nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
     }
     free(folder);
-    *lock = (struct known_lock){loaded->name, &loaded->plain, &loaded->hooked, loaded->source,
-                                *loaded->refusal.text ? loaded->refusal.text : NULL};
+    *lock = (struct known_lock){loaded->name,
+                                &loaded->plain,
+                                &loaded->hooked,
+                                loaded->source,
+                                *loaded->refusal.text ? loaded->refusal.text : NULL,
+                                path};
     return ok;
 }

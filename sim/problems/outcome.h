@@ -4,6 +4,10 @@
 
 #include "problems/scene.h"
 
+enum {
+    MOST_RUNS = 1000000
+};
+
 enum ending {
     ENDING_HOLDS,
     ENDING_BROKEN,

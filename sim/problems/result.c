@@ -1,9 +1,11 @@
 #include "problems/result.h"
 
+#include "base/memory.h"
 #include "base/table.h"
-#include "report/gnuplot.h"
+#include "report/sheet.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -27,15 +29,17 @@ static bool uses_lock(const struct setup *setup)
     return setup->sync == SYNC_LOCK || setup->sync == SYNC_NONE;
 }
 
-static struct source_line heading(const struct setup *setup)
+static struct source_line heading(const json_t *result)
 {
+    const char *lock = json_text_at(result, "lock");
+    double procs = json_number_at(result, "procs");
     struct source_line line;
 
-    snprintf(line.text, sizeof line.text, "%s: %s%.60s%s, %d process%s, %s", setup->problem->name,
-             uses_lock(setup) ? "lock " : "",
-             uses_lock(setup) ? setup->lock.name : sync_names[setup->sync],
-             setup->config.no_fences ? " without fences" : "", setup->procs,
-             setup->procs == 1 ? "" : "es", count_text(setup->rounds, "round").text);
+    snprintf(line.text, sizeof line.text, "%.20s: %s%.60s%s, %.0f process%s, %s",
+             json_text_at(result, "problem"), *lock ? "lock " : "",
+             *lock ? lock : json_text_at(result, "sync"),
+             json_is_true(json_member(result, "no_fences")) ? " without fences" : "", procs,
+             procs == 1 ? "" : "es", count_text(json_number_at(result, "rounds"), "round").text);
     text_clean(line.text);
     return line;
 }
@@ -140,8 +144,10 @@ void result_print(const struct outcome *outcome)
 {
     const struct setup *setup = outcome->scene->setup;
     enum mx_promise promise = setup->lock.plain->promise;
+    json_t *result = result_json(outcome);
 
-    printf("%s, %.2f s\n", heading(setup).text, outcome->seconds);
+    printf("%s, %.2f s\n", heading(result).text, outcome->seconds);
+    json_decref(result);
     if (outcome->finals && setup->runs > 1)
         print_histogram(outcome);
     else
@@ -154,7 +160,7 @@ void result_print(const struct outcome *outcome)
         (promise == MX_BREAKS_EXCLUSION || promise == MX_BREAKS_PROGRESS))
         printf("This lock is broken, but was lucky. Try the counter with --pause none or\n"
                "--uneven, or 'mxsim check %s'.\n",
-               setup->lock.name);
+               setup->lock.typed);
 }
 
 static json_t *processes_json(const struct scene *scene)
@@ -182,10 +188,13 @@ json_t *result_json(const struct outcome *outcome)
 {
     const struct scene *scene = outcome->scene;
     const struct setup *setup = scene->setup;
+    bool locked = setup->sync == SYNC_LOCK;
     json_t *result = json_pack(
-        "{ss ss so sb si si ss so si sf sb ss ss}", "problem", setup->problem->name, "sync",
+        "{ss ss so so so sb si si ss so si sf sb ss ss}", "problem", setup->problem->name, "sync",
         sync_names[setup->sync], "lock", json_text(uses_lock(setup) ? setup->lock.name : NULL),
-        "fences", !setup->config.no_fences, "procs", setup->procs, "rounds", setup->rounds, "pause",
+        "wait", json_text(locked ? wait_names[setup->config.wait] : NULL), "limit",
+        setup->config.limit ? json_integer(setup->config.limit) : json_null(), "no_fences",
+        setup->config.no_fences, "procs", setup->procs, "rounds", setup->rounds, "pause",
         pause_names[setup->pause], "seed", json_count(setup->seed), "runs", outcome->runs,
         "seconds", outcome->seconds, "ok", outcome->verdict == ENDING_HOLDS, "verdict",
         verdict_names[outcome->verdict], "invariant", setup->problem->invariant);
@@ -213,9 +222,8 @@ json_t *result_json(const struct outcome *outcome)
     return json_document(result);
 }
 
-static void fill_plot(struct plot *plot, const struct outcome *outcome)
+static void fill_plot(struct plot *plot, const struct outcome *outcome, const json_t *result)
 {
-    const struct setup *setup = outcome->scene->setup;
     int64_t width = bar_width(outcome, PLOT_BARS);
     struct bar bar;
     int most = 0;
@@ -226,8 +234,8 @@ static void fill_plot(struct plot *plot, const struct outcome *outcome)
         fprintf(plot->data.file, "%" PRId64 " %g\n", bar.from, 100.0 * bar.runs / outcome->runs);
         most = MAX(most, bar.runs);
     }
-    gnuplot_text(plot, "about", "%s; pause %s, between read and write: %s", heading(setup).text,
-                 pause_names[setup->pause], between_names[setup->between]);
+    gnuplot_text(plot, "about", "%s; pause %s, between read and write: %s", heading(result).text,
+                 json_text_at(result, "pause"), json_text_at(result, "between"));
     gnuplot_number(plot, "runs", outcome->runs);
     gnuplot_number(plot, "broken_runs", outcome->broken_runs);
     gnuplot_number(plot, "expected", json_number_at(outcome->facts, "expected"));
@@ -244,17 +252,72 @@ bool result_save(const struct outcome *outcome, const char *folder, bool *drawn,
     struct error why;
 
     *drawn = false;
-    if (!json_save(result_json(outcome), folder, "problem.json", error))
+    if (!json_save(result_json(outcome), folder, PROBLEM_FILE, error))
         return false;
     if (!outcome->finals)
         return true;
+
+    json_t *result = result_json(outcome);
     gnuplot_start(&plot, "histogram", (struct canvas){.format = PLOT_PNG});
-    fill_plot(&plot, outcome);
+    fill_plot(&plot, outcome, result);
+    json_decref(result);
 
     bool ok = gnuplot_save(&plot, folder, error);
     *drawn = ok && gnuplot_installed(&why) && gnuplot_draw(&plot, folder, &why);
     if (ok && !*drawn)
         notice("%s", why.text);
     gnuplot_free(&plot);
+    return ok;
+}
+
+/* Fills `finals` and `runs`. False unless the bars ascend, and are within what a counter gives. */
+static bool read_finals(const json_t *result, struct outcome *outcome)
+{
+    double last = -1;
+    const json_t *bar;
+    size_t i;
+
+    outcome->finals = NEW(int64_t, MOST_RUNS);
+    json_array_foreach (json_member(result, "histogram"), i, bar) {
+        double final = json_number_at(bar, "final");
+        double runs = json_number_at(bar, "runs");
+        if (final < last + 1 || final > 1e15 || runs < 1 || runs > MOST_RUNS - outcome->runs)
+            return false;
+        for (int left = (int)runs; left > 0; left--)
+            outcome->finals[outcome->runs++] = (int64_t) final;
+        last = final;
+    }
+    outcome->broken_runs = (int)MAX(0, MIN(json_number_at(result, "broken_runs"), outcome->runs));
+    return outcome->runs > 0;
+}
+
+bool result_redraw(const char *folder, struct canvas canvas, struct error *error)
+{
+    char *path = memory_format("%s/" PROBLEM_FILE, folder);
+    FILE *file = sheet_open_file(path, error);
+    json_t *result = file ? json_loadf(file, 0, NULL) : NULL;
+    struct outcome outcome = {.facts = result};
+    struct plot plot;
+    bool ok = json_number_at(result, "format") == JSON_FORMAT && read_finals(result, &outcome);
+
+    if (ok && canvas.format == PLOT_TEXT) {
+        puts(heading(result).text);
+        print_histogram(&outcome);
+    } else if (ok) {
+        gnuplot_start(&plot, "histogram", canvas);
+        fill_plot(&plot, &outcome, result);
+        ok = gnuplot_save(&plot, folder, error) && gnuplot_draw(&plot, folder, error);
+        gnuplot_free(&plot);
+    } else if (file) {
+        error_set(error, EXIT_USAGE,
+                  "%s holds a result of 'mxsim problem' with no histogram to draw; only the "
+                  "counter's finished runs make one",
+                  folder);
+    }
+    if (file)
+        fclose(file);
+    json_decref(result);
+    free(outcome.finals);
+    free(path);
     return ok;
 }

@@ -3,11 +3,16 @@
 #define SIM_RESULT_H
 
 #include "problems/outcome.h"
+#include "report/gnuplot.h"
+
+#define PROBLEM_FILE "problem.json"
 
 void result_print(const struct outcome *outcome);
 json_t *result_json(const struct outcome *outcome);
 /* Writes problem.json and the histogram. Without gnuplot it says so, and `drawn` is false. */
 bool result_save(const struct outcome *outcome, const char *folder, bool *drawn,
                  struct error *error);
+/* Draws the histogram again, from the folder's PROBLEM_FILE. */
+bool result_redraw(const char *folder, struct canvas canvas, struct error *error);
 
 #endif

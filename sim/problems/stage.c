@@ -4,10 +4,8 @@
 #include "problems/worker.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 static bool make_locks(struct stage *stage, bool slow, struct error *error)
@@ -75,12 +73,7 @@ bool stage_reap(struct stage *stage, char death[REASON])
         enum activity activity = stage->arena->seats[i].activity;
         if (activity >= DONE)
             continue;
-        if (WIFSIGNALED(status))
-            snprintf(death, REASON, "P%d was killed by signal %d (%s) %s", i, WTERMSIG(status),
-                     strsignal(WTERMSIG(status)), places[activity]);
-        else
-            snprintf(death, REASON, "P%d exited with status %d %s", i, WEXITSTATUS(status),
-                     places[activity]);
+        snprintf(death, REASON, "P%d %s %s", i, child_ending(status).text, places[activity]);
         return false;
     }
     return true;
@@ -88,14 +81,7 @@ bool stage_reap(struct stage *stage, char death[REASON])
 
 void stage_stop(struct stage *stage)
 {
-    /* All at once: each would otherwise have to win a processor from those that still spin. */
-    for (int i = 0; i < stage->setup->procs; i++)
-        if (stage->pids[i])
-            kill(stage->pids[i], SIGKILL);
-    for (int i = 0; i < stage->setup->procs; i++)
-        if (stage->pids[i])
-            child_wait(stage->pids[i]);
-    memset(stage->pids, 0, sizeof stage->pids);
+    child_kill_all(stage->pids, stage->setup->procs);
     stage->running = 0;
 }
 

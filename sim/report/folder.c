@@ -4,11 +4,9 @@
 #include "base/paths.h"
 #include "base/text.h"
 #include "report/json.h"
-#include "report/plots.h"
 #include "report/summary.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -86,41 +84,6 @@ static bool write_instant(struct recorder *recorder, const struct tally *tally, 
     return write_queues((struct folder *)recorder, tally, false, error);
 }
 
-/* Or an overwritten run's plots would pass for the new run's. */
-static void discard_pictures(int folder)
-{
-    for (int plot = 0; plot < PLOTS_COUNT; plot++) {
-        for (int format = 0; format < PLOT_TEXT; format++) {
-            char name[64];
-            snprintf(name, sizeof name, "%s.%s", plots_names[plot], plot_formats[format]);
-            unlinkat(folder, name, 0);
-        }
-    }
-}
-
-/* Creating accesses.csv is the claim, so of two runs with one --out only one goes ahead. */
-static bool claim(const char *path, bool force, struct error *error)
-{
-    int folder = open(path, O_PATH | O_CLOEXEC);
-    bool earlier = faccessat(folder, "summary.json", F_OK, 0) == 0 ||
-                   faccessat(folder, "queues.csv", F_OK, 0) == 0;
-
-    if (force) {
-        unlinkat(folder, "summary.json", 0);
-        discard_pictures(folder);
-    } else if (!earlier) {
-        int file = openat(folder, "accesses.csv", O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        earlier = file < 0 && errno == EEXIST;
-        if (file >= 0)
-            close(file);
-    }
-    close(folder);
-    if (earlier && !force)
-        return refuse(error, "%s holds an earlier run; name another with --out, or add --force",
-                      path);
-    return true;
-}
-
 bool folder_open(struct folder *folder, const char *path, bool force, const struct run_config *run,
                  struct error *error)
 {
@@ -135,7 +98,7 @@ bool folder_open(struct folder *folder, const char *path, bool force, const stru
         .row = NEW(char, longest_row),
         .last_row = NEW(char, longest_row),
     };
-    if (!folder->path || !claim(folder->path, force, error) ||
+    if (!folder->path || !claim_folder(folder->path, RESULTS_RUN, force, error) ||
         !output_open(&folder->accesses, folder->path, "accesses.csv", error) ||
         !output_open(&folder->queues, folder->path, "queues.csv", error))
         return false;

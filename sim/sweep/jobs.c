@@ -16,7 +16,6 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/param.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 struct report {
@@ -51,7 +50,6 @@ int jobs_usual(void)
 
 static __attribute__((noreturn)) void work(const struct crew *crew)
 {
-    close(crew->store->lock); /* or it would outlast a killed parent for a moment */
     for (size_t turn; (turn = atomic_fetch_add(crew->next, 1)) < crew->count;) {
         struct report report = {.run = crew->runs[turn]};
         size_t point = crew->sweep->runs[report.run].point;
@@ -110,8 +108,8 @@ static bool reap(struct crew *crew, struct error *error)
         crew->children[i] = crew->children[--crew->child_count];
         /* Slurm's SIGTERM goes to every process. */
         if (status != 0 && !signals_stop())
-            return failure(error, "a job ended early (%s); if memory is short, use fewer --jobs",
-                           WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it failed");
+            return failure(error, "a job %s; if memory is short, use fewer --jobs",
+                           child_ending(status).text);
     }
     return true;
 }
@@ -150,8 +148,7 @@ bool jobs_run(struct sweep *sweep, const struct run_config *configs, struct shar
 
     crew.count = sweep_missing(sweep, shard, crew.runs);
     bool ok = hire(&crew, jobs, error) && oversee(&crew, error);
-    for (int i = 0; i < crew.child_count; i++)
-        child_kill(crew.children[i]);
+    child_kill_all(crew.children, crew.child_count);
     while (ok && receive(&crew, &report)) /* runs that ended just before the signal */
         ok = record(&crew, &report, error);
 

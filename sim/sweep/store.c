@@ -10,13 +10,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
-
-/* The plan is discarded last, so that no file is ever there without it. */
-static const char *const own_files[] = {"sweep.json", "sweep.csv",  "sweep.png",
-                                        "sweep.svg",  "sweep.pdf",  "sweep.gp",
-                                        "sweep.dat",  JOURNAL_FILE, PLAN_FILE};
 
 json_t *store_plan(const char *folder, struct shard *shard, struct error *error)
 {
@@ -49,7 +43,7 @@ json_t *store_plan(const char *folder, struct shard *shard, struct error *error)
 
 static bool holds(const struct store *store, const char *name)
 {
-    return faccessat(store->lock, name, F_OK, AT_SYMLINK_NOFOLLOW) == 0;
+    return faccessat(store->folder, name, F_OK, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
 static bool cannot_write(const struct store *store, const char *name, struct error *error)
@@ -60,17 +54,8 @@ static bool cannot_write(const struct store *store, const char *name, struct err
 static bool begin(const struct store *store, bool force, const struct sweep *sweep,
                   struct shard shard, struct error *error)
 {
-    bool taken = holds(store, "summary.json") || holds(store, "accesses.csv");
-
-    for (size_t i = 0; i < COUNT(own_files); i++) {
-        taken = taken || holds(store, own_files[i]);
-        if (force && unlinkat(store->lock, own_files[i], 0) != 0 && errno != ENOENT)
-            return cannot_write(store, own_files[i], error);
-    }
-    if (taken && !force)
-        return refuse(error, "%s holds other results; name another with --out, or add --force",
-                      store->path);
-    return json_save(json_document(json_pack("{si si sO}", "shard", shard.number, "shards",
+    return claim_folder(store->path, RESULTS_SWEEP, force, error) &&
+           json_save(json_document(json_pack("{si si sO}", "shard", shard.number, "shards",
                                              shard.count, "plan", sweep->plan)),
                      store->path, PLAN_FILE, error);
 }
@@ -99,7 +84,7 @@ static bool is_same(const struct store *store, const struct sweep *sweep, struct
 /* Cuts off a torn last line, which the next would be glued to. */
 static bool open_journal(struct store *store, off_t whole, struct error *error)
 {
-    int file = openat(store->lock, JOURNAL_FILE,
+    int file = openat(store->folder, JOURNAL_FILE,
                       O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0666);
 
     if (file >= 0 && ftruncate(file, whole) == 0 && (store->journal.file = fdopen(file, "a"))) {
@@ -120,13 +105,9 @@ bool store_open(struct store *store, const char *path, bool force, struct sweep 
     *store = (struct store){.path = make_folder(path, "sweep-", error)};
     if (!store->path)
         return false;
-    store->lock = open(store->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (store->lock < 0)
+    store->folder = open(store->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (store->folder < 0)
         return failure(error, "cannot open %s: %s", store->path, strerror(errno));
-    /* A cluster's file system may have no locks, and that is no reason to stop. */
-    if (flock(store->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return refuse(error, "another sweep is at work in %s; name another folder with --out",
-                      store->path);
 
     bool ok = force || !holds(store, PLAN_FILE)
                   ? begin(store, force, sweep, shard, error)
@@ -148,7 +129,7 @@ bool store_write(const struct store *store, const char *name, const struct sweep
     struct output output = {0};
     struct error later;
 
-    unlinkat(store->lock, draft, 0);
+    unlinkat(store->folder, draft, 0);
     bool ok = output_open(&output, store->path, draft, error);
     if (ok)
         print(sweep, output.file);
@@ -156,17 +137,18 @@ bool store_write(const struct store *store, const char *name, const struct sweep
     ok = ok && output_flush(&output, error) &&
          (fsync(fileno(output.file)) == 0 || cannot_write(store, name, error));
     ok = output_close(&output, ok ? error : &later) && ok &&
-         (renameat(store->lock, draft, store->lock, name) == 0 || cannot_write(store, name, error));
+         (renameat(store->folder, draft, store->folder, name) == 0 ||
+          cannot_write(store, name, error));
     if (!ok)
-        unlinkat(store->lock, draft, 0);
+        unlinkat(store->folder, draft, 0);
     free(draft);
     return ok;
 }
 
 bool store_close(struct store *store, struct error *error)
 {
-    if (store->path && store->lock >= 0)
-        close(store->lock);
+    if (store->path && store->folder >= 0)
+        close(store->folder);
     free(store->path);
     return output_close(&store->journal, error);
 }

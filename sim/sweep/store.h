@@ -9,13 +9,13 @@
 
 struct store {
     char *path;
-    int lock; /* the folder, held against a second sweep; open while there is a path */
+    int folder; /* open while there is a path */
     struct output journal;
 };
 
 /*
  * Makes the folder (with no path, a new one), or takes the runs that this same shard left there.
- * `force` discards whatever sweep it held. Follow it with store_close() in any case.
+ * `force` discards whatever results it held. Follow it with store_close() in any case.
  */
 bool store_open(struct store *store, const char *path, bool force, struct sweep *sweep,
                 struct shard shard, struct error *error);

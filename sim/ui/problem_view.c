@@ -13,6 +13,7 @@
 
 #define FRAME 0.04   /* seconds */
 #define LEISURE 10.0 /* seconds before an unattended run begins to speed up */
+#define HELP_ROWS 7
 
 /* Gear g runs at 2^g times the usual speed. */
 enum {
@@ -22,7 +23,7 @@ enum {
 
 struct problem_view {
     int gear;
-    bool paused, steered;
+    bool paused, steered, in_help;
     double opened, due;
     struct scroll scroll;
 };
@@ -82,7 +83,10 @@ bool problem_view_read(struct problem_view *view)
     for (int key; (key = screen_key()) != SCREEN_NO_KEY; view->due = 0) {
         if (key == 'q' || key == 'Q' || key == SCREEN_HUNG_UP)
             return false;
-        if (key == ' ') {
+        if (key == '?') {
+            steer(view, 0);
+            view->in_help = !view->in_help;
+        } else if (key == ' ') {
             steer(view, 0);
             view->paused = !view->paused;
         } else if (key == '+' || key == '=') {
@@ -188,11 +192,31 @@ static void draw_variables(struct area area, const struct scene *scene)
     }
 }
 
+static void draw_help(struct area area)
+{
+    static const char *const terms[][2] = {
+        {"thinking", "Outside, and not asking to enter."},
+        {"waiting", "Asking to enter, at the line of the lock that is shown."},
+        {"inside", "In the critical section."},
+        {"bar", "The process's entries so far."},
+        {"speed", "It rises by itself after a while, unless you have set it."},
+        {"arrows", "Scroll the processes."},
+    };
+
+    draw_rule(&area, "help");
+    for (int row = 0; row < MIN((int)COUNT(terms), area.height); row++) {
+        struct pen pen = pen_at(area, row);
+        pen_print(&pen, ROLE_STRONG, " %-10s", terms[row][0]);
+        pen_print(&pen, ROLE_PLAIN, "%s", terms[row][1]);
+    }
+}
+
 static void draw_keys(struct pen pen, const struct problem_view *view)
 {
     const char *const keys[][2] = {{"space", view->paused ? "go on" : "pause"},
                                    {"+/-", "speed"},
                                    {"f", "full speed"},
+                                   {"?", view->in_help ? "back" : "help"},
                                    {"q", "quit"}};
 
     for (size_t i = 0; i < COUNT(keys); i++) {
@@ -219,6 +243,9 @@ void problem_view_draw(struct problem_view *view, const struct scene *scene, int
     else
         pen_print(&message, ending ? ROLE_GOOD : ROLE_FAINT, "%s: %s.",
                   ending ? "It held" : "To hold", setup->problem->invariant);
+
+    if (view->in_help)
+        draw_help(area_take_bottom(&area, MIN(HELP_ROWS, area.height)));
 
     bool airy = area.height >= setup->procs + scene->variable_count + 7;
     area_take_top(&area, airy);

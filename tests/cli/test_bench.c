@@ -30,8 +30,7 @@ TEST(the_figures_agree_with_each_other)
     assert_near(number_at(point, "entries"), sum, 0);
     assert_near(number_at(point, "throughput"), sum / number_at(point, "seconds"), 1e-6);
     assert_true(sum <= number_at(point, "seconds") / 100e-6 + 2); /* the hold is kept */
-    if (sum > 0)
-        assert_near(number_at(point, "fairness"), sum * sum / (3 * squares), 1e-9);
+    assert_near(number_at(point, "fairness"), sum * sum / (3 * squares), 1e-9);
     assert_true(number_at(point, "wait_ns.p50") > 0);
     assert_true(number_at(point, "wait_ns.p50") <= number_at(point, "wait_ns.p99"));
     assert_true(number_at(point, "wait_ns.p99") <= number_at(point, "wait_ns.max"));
@@ -72,7 +71,7 @@ TEST(a_stuck_lock_is_reported)
     struct result result = shell(BENCH "alternation --procs 1 --hold 0 --time 300ms");
 
     assert_int_equal(result.status, 1);
-    assert_contains(result.out, "stuck");
+    assert_contains(result.out, "deadlock");
     assert_contains(result.err, "process 0 is entering, and last waited at line");
 }
 
@@ -98,8 +97,8 @@ TEST(a_crash_inside_a_lock_is_reported)
     for (int i = 0; i < 2; i++) {
         algorithm.leave = i ? quit : die;
         assert_true(point_measure(&point, &measurement, &error));
-        assert_int_equal(measurement.outcome, OUTCOME_CRASHED);
-        assert_contains(measurement.report, i ? "called exit" : "Killed");
+        assert_int_equal(measurement.outcome, OUTCOME_DIED);
+        assert_contains(measurement.report, i ? "exited with status 0" : "was killed by signal 9");
     }
 }
 
@@ -120,6 +119,7 @@ TEST(bad_requests_are_refused)
     assert_refused("mxsim bench --procs 0", 2, "from 1 to 512");
     assert_refused("mxsim bench --procs 1:40:1", 2, "at most 16");
     assert_refused("mxsim bench --hold 5", 2, "up to --time");
+    assert_refused("mxsim bench ticket bakery --limit 40", 2, "--limit is for");
     assert_refused("mxsim bench blru --limit 4", 2, "twice the processes");
 }
 
@@ -159,6 +159,26 @@ TEST(results_are_kept_and_can_be_drawn_later)
     assert_refused("mxsim plot kept", 2, "holds no results");
 }
 
+static void dawdle(struct mx_shared *s __attribute__((unused)), int me __attribute__((unused)))
+{
+    usleep(100000);
+}
+
+TEST(a_point_goes_on_until_it_has_entries)
+{
+    struct mx_algorithm algorithm = *mx_algorithm_named("none");
+    const struct known_lock lock = {.name = "slow", .plain = &algorithm, .hooked = &algorithm};
+    const struct point point = {&lock, {.procs = 1}, 0, 0.001};
+    struct measurement measurement;
+    struct error error;
+
+    signals_catch();
+    algorithm.enter = dawdle;
+    assert_true(point_measure(&point, &measurement, &error));
+    assert_int_equal(measurement.outcome, OUTCOME_OK);
+    assert_true(measurement.entries > 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -171,6 +191,7 @@ int main(void)
         cmocka_unit_test(an_interrupt_keeps_what_is_done),
         cmocka_unit_test(results_are_kept_and_can_be_drawn_later),
         cmocka_unit_test(a_crash_inside_a_lock_is_reported),
+        cmocka_unit_test(a_point_goes_on_until_it_has_entries),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

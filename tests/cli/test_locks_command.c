@@ -79,6 +79,26 @@ TEST(the_c_example_counts_exactly)
     assert_refused("LD_LIBRARY_PATH=$MXSIM_BUILD ./count peterson", 1, "impossible");
 }
 
+TEST(a_lock_file_works_in_every_command)
+{
+    write_file("mine.c",
+               "#include <mxsim/algorithm.h>\nMX_SHARED(MX_ONE(turn, 0, 0, 1));\n"
+               "static int calls;\n"
+               "static void enter(struct mx_shared *s, int me) { calls++; }\n"
+               "static void leave(struct mx_shared *s, int me) {}\nMX_LOCK(.procs = 2);\n");
+
+    const char *page = shell_ok("mxsim locks ./mine.c");
+    assert_contains(page, "mxsim check ./mine.c");
+    assert_null(strstr(page, "No bound"));
+    assert_refused("mxsim problem counter --lock mine", 2, "did you mean ./mine.c?");
+    assert_contains(shell("mxsim problem counter --lock ./mine.c").err, "warning: mine.c keeps");
+
+    struct result result = shell("mxsim bench ./mine.c --procs 1 --hold 0 --time 1ms");
+    assert_contains(result.err, "warning: mine.c keeps");
+    assert_contains(result.out, "\nmine.c ");
+    assert_refused("mxsim bench ./mine.c mine.c", 2, "both be shown as mine.c");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -89,6 +109,7 @@ int main(void)
         cmocka_unit_test(the_template_is_the_example),
         cmocka_unit_test(mistakes_are_named),
         cmocka_unit_test(the_c_example_counts_exactly),
+        cmocka_unit_test(a_lock_file_works_in_every_command),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

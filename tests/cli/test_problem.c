@@ -120,6 +120,12 @@ TEST(runs_make_a_histogram)
     assert_string_equal(shell_ok("awk '!/^#/ { all += $2 } END { print all }' drawn/histogram.dat"),
                         "100\n");
     assert_refused(PROBLEM "counter --out drawn", 2, "--force");
+    shell_ok("cp drawn/histogram.dat before.dat");
+    assert_string_equal(shell_ok("mxsim plot drawn --format svg"), "drawn/histogram.svg\n");
+    shell_ok("cmp drawn/histogram.dat before.dat");
+    assert_contains(shell_ok(PROBLEM "counter --runs 2 >/dev/null && mxsim plot --format text"),
+                    "0 of 2 runs");
+    assert_refused(PROBLEM "buffer --out other && mxsim plot other", 2, "no histogram");
 
     result = shell(NO_GNUPLOT PROBLEM "counter --runs 3 --out bare");
     assert_int_equal(result.status, 0);
@@ -144,7 +150,7 @@ TEST(signals_leave_no_process)
     for (size_t i = 0; i < COUNT(signals); i++) {
         pid_t pid = start_endless(workers);
         kill(pid, signals[i]);
-        assert_int_equal(finish_command(pid).status, 128 + signals[i]);
+        assert_int_equal(finish_command(pid).status, signals[i] == SIGKILL ? 128 + SIGKILL : 0);
         for (size_t j = 0; j < COUNT(workers); j++)
             wait_until(!process_runs(workers[j]));
     }
@@ -168,10 +174,21 @@ TEST(mistakes_are_refused)
     assert_refused(PROBLEM "counter --lock peterson --procs 3", 2, "try filter");
     assert_refused(PROBLEM "counter --sync tree", 2, "lock, semaphores, monitor");
     assert_refused(PROBLEM "counter --sync monitor --lock ticket", 2, "--lock is for --sync lock");
+    assert_refused(PROBLEM "--lock none", 2, "needs a problem's NAME");
+    assert_refused(PROBLEM "counter --limit 9", 2, "--limit is for");
     assert_refused(PROBLEM "buffer --runs 2", 2, "--runs is for counter");
     assert_refused(PROBLEM "buffer --procs 1", 2, "at least 2");
     assert_refused(PROBLEM "philosophers --strategy naive --sync monitor", 2, "both forks");
     assert_string_equal(shell_ok("{ " PROBLEM "--help; " PROBLEM "; } | awk 'length > 80'"), "");
+}
+
+TEST(json_records_how_the_lock_was_set_up)
+{
+    json_t *result = shell_json(PROBLEM "counter --lock blru --limit 9 --wait yield --json");
+
+    assert_string_equal(text_at(result, "wait"), "yield");
+    assert_int_equal(number_at(result, "limit"), 9);
+    assert_true(json_is_false(json_at(result, "no_fences")));
 }
 
 int main(void)
@@ -187,6 +204,7 @@ int main(void)
         cmocka_unit_test(signals_leave_no_process),
         cmocka_unit_test(a_death_ends_the_run),
         cmocka_unit_test(mistakes_are_refused),
+        cmocka_unit_test(json_records_how_the_lock_was_set_up),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -62,7 +62,7 @@ TEST(kill_9_leaves_no_child_and_loses_no_run)
     pid_t sweep = start_endless("killed", "--out killed");
     const char *children = children_of(sweep);
 
-    assert_refused(SWEEP ENDLESS "--out killed --force", 2, "another sweep is at work");
+    assert_refused(SWEEP ENDLESS "--out killed --force", 2, "another mxsim is at work");
     kill(sweep, SIGKILL);
     finish_command(sweep);
     wait_until(!any_alive(children));
@@ -82,7 +82,7 @@ TEST(a_job_that_dies_ends_the_sweep)
     kill((pid_t)strtol(children, NULL, 10), SIGKILL);
     struct result result = finish_command(sweep);
     assert_int_equal(result.status, 1);
-    assert_contains(result.err, "a job ended early");
+    assert_contains(result.err, "a job was killed by signal");
     assert_false(any_alive(children));
 }
 
@@ -117,7 +117,7 @@ TEST(other_results_are_kept_unless_forced)
     assert_refused(SWEEP GRID "--out copy", 2, "line 3, is damaged");
 
     shell_ok("mxsim --clock virtual --out run");
-    assert_refused(SWEEP GRID "--out run", 2, "holds other results");
+    assert_refused(SWEEP GRID "--out run", 2, "holds earlier results");
 
     shell_ok("cp $MXSIM_ROOT/tests/cases/burst.csv t.csv && " SWEEP "--trace t.csv --out traced");
     assert_refused("sed -i '$d' t.csv && " SWEEP "--trace t.csv --out traced", 2,

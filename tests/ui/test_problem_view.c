@@ -19,6 +19,8 @@ TEST(it_shows_who_waits_where_and_obeys_its_keys)
     tmux_wait_for_no("ticket");
     tmux_resize(80, 24);
     tmux_wait_for("ticket");
+    tmux_keys("?");
+    tmux_wait_for("In the critical section");
     tmux_keys("q");
     assert_int_equal(tmux_finish(), 0);
 }
