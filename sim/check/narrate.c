@@ -142,7 +142,7 @@ struct sentence narrate_finding(const struct model *model, const struct example 
 
     switch (example->finding) {
     case FOUND_TWO_INSIDE:
-        SAY(out, "Mutual exclusion fails: %s are both in the critical section.",
+        SAY(out, "Mutual exclusion fails: %s are in the critical section together.",
             name_those(model, last, PHASE_INSIDE, PHASE_INSIDE).text);
         break;
     case FOUND_DEADLOCK:

@@ -9,19 +9,13 @@ enum {
 
 MX_SHARED(MX_EACH(state, IDLE, IDLE, CLAIMING), MX_ONE(turn, 0, 0, MX_N - 1));
 
-/* Waits until all from `turn` down to me are idle. */
-static void await_turn(struct mx_shared *s, int me)
+/* Whether all from `turn` down to me are idle. */
+static bool way_is_clear(struct mx_shared *s, int me)
 {
-    mx_value at = mx_load(&s->turn);
-
-    while (at != me) {
-        if (mx_load(&s->state[at]) == IDLE) {
-            at = (at + s->n - 1) % s->n;
-        } else {
-            mx_spin();
-            at = mx_load(&s->turn);
-        }
-    }
+    for (mx_value at = mx_load(&s->turn); at != me; at = (at + s->n - 1) % s->n)
+        if (mx_load(&s->state[at]) != IDLE)
+            return false;
+    return true;
 }
 
 /* Claims the lock, and says whether nobody else does. This alone keeps exclusion. */
@@ -39,7 +33,8 @@ static void enter(struct mx_shared *s, int me)
 {
     do {
         mx_store(&s->state[me], WANTING);
-        await_turn(s, me);
+        while (!way_is_clear(s, me))
+            mx_spin();
     } while (!claim(s, me));
 }
 

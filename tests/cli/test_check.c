@@ -159,7 +159,7 @@ TEST(a_counterexample_is_the_shortest_and_names_lines_and_variables)
     assert_contains(text, "reads flag[1]: 0");
     assert_contains(text, "flag[1] := 1, ENTERS");
     assert_contains(text, "  mx_store(&s->flag[me], 1);\n");
-    assert_contains(text, "P0 and P1 are both in the critical section.");
+    assert_contains(text, "P0 and P1 are in the critical section together.");
 }
 
 TEST(a_replay_loses_an_update_in_real_processes)
