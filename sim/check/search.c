@@ -9,7 +9,6 @@
 
 enum {
     BATCH = 64, /* steps whose slots are fetched together, since most are cache misses */
-    RECENT = 1 << 14,
     FIRST_ROOM = 1 << 13,
     BATCHES_BETWEEN_CHECKS = 256,
     STATES_MOST = 1 << 29,
@@ -24,9 +23,6 @@ struct searcher {
     uint64_t *slots;              /* a state's hash above 1 + its number; 0 if empty */
     size_t state_room, edge_room; /* there are twice as many slots as there is room for states */
     uint32_t edge_count;
-
-    /* Slots met lately. Most steps lead to a state that a neighbour has just led to. */
-    uint64_t recent[RECENT];
 
     struct step steps[BATCH + STEPS_MOST];
     uint32_t hashes[BATCH + STEPS_MOST];
@@ -86,41 +82,30 @@ static bool make_room(struct searcher *searcher)
     return true;
 }
 
-static inline bool slot_has(const struct searcher *searcher, uint64_t slot,
-                            const struct state *state, uint64_t hash)
-{
-    size_t words = searcher->words;
-    size_t same = 0;
-
-    if (slot >> 32 != hash || slot == 0)
-        return false;
-    const uint64_t *theirs = &searcher->graph->words[((uint32_t)slot - 1) * words];
-    while (same < words && theirs[same] == state->words[same])
-        same++;
-    return same == words;
-}
-
 /* A new state gets the number that `count` had. */
 static inline uint32_t find_or_add(struct searcher *searcher, const struct state *state,
                                    uint64_t hash, uint32_t parent)
 {
     struct graph *graph = searcher->graph;
-    uint64_t *recent = &searcher->recent[hash % RECENT];
+    size_t words = searcher->words;
     size_t mask = 2 * searcher->state_room - 1;
     size_t at = hash & mask;
 
-    if (slot_has(searcher, *recent, state, hash))
-        return (uint32_t)*recent - 1;
-    while (searcher->slots[at] && !slot_has(searcher, searcher->slots[at], state, hash))
-        at = (at + 1) & mask;
-    if (!searcher->slots[at]) {
-        for (size_t i = 0; i < searcher->words; i++)
-            graph->words[graph->count * searcher->words + i] = state->words[i];
-        graph->parents[graph->count] = parent;
-        searcher->slots[at] = hash << 32 | ++graph->count;
+    for (; searcher->slots[at]; at = (at + 1) & mask) {
+        uint32_t number = (uint32_t)searcher->slots[at] - 1;
+        size_t same = 0;
+        if (searcher->slots[at] >> 32 != hash)
+            continue;
+        while (same < words && graph->words[number * words + same] == state->words[same])
+            same++;
+        if (same == words)
+            return number;
     }
-    *recent = searcher->slots[at];
-    return (uint32_t)*recent - 1;
+    searcher->slots[at] = hash << 32 | (graph->count + 1);
+    for (size_t i = 0; i < words; i++)
+        graph->words[graph->count * words + i] = state->words[i];
+    graph->parents[graph->count] = parent;
+    return graph->count++;
 }
 
 static bool two_inside(const struct model *model, const struct state *state)
@@ -151,8 +136,7 @@ static int expand(struct searcher *searcher, uint32_t *next)
         for (; count < end; count++) {
             const struct step *step = &searcher->steps[count];
             uint64_t hash = hash_words(step->to.words, searcher->words);
-            if (searcher->recent[hash % RECENT] >> 32 != hash)
-                __builtin_prefetch(&searcher->slots[hash & (2 * searcher->state_room - 1)]);
+            __builtin_prefetch(&searcher->slots[hash & (2 * searcher->state_room - 1)]);
             searcher->hashes[count] = (uint32_t)hash;
             searcher->sources[count] = *next;
             searcher->marks[count] = (uint8_t)(step_actor(model, step) |
@@ -161,17 +145,6 @@ static int expand(struct searcher *searcher, uint32_t *next)
         }
     }
     return count;
-}
-
-/* The slot has arrived by now; the state that it names is the second miss. */
-static inline void fetch_candidate(const struct searcher *searcher, uint64_t hash)
-{
-    uint64_t slot = searcher->recent[hash % RECENT];
-
-    if (slot >> 32 != hash)
-        slot = searcher->slots[hash & (2 * searcher->state_room - 1)];
-    if (slot >> 32 == hash)
-        __builtin_prefetch(&searcher->graph->words[(uint32_t)slot * searcher->words]);
 }
 
 static enum search_end explore(struct searcher *searcher, struct progress *progress,
@@ -191,8 +164,6 @@ static enum search_end explore(struct searcher *searcher, struct progress *progr
             progress_show(progress, graph->count);
 
         int count = expand(searcher, &next);
-        for (int i = 0; i < count; i++)
-            fetch_candidate(searcher, searcher->hashes[i]);
         for (int i = 0; i < count; i++) {
             const struct step *step = &searcher->steps[i];
             *found = find_or_add(searcher, &step->to, searcher->hashes[i], searcher->sources[i]);

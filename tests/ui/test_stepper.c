@@ -19,7 +19,7 @@ TEST(a_student_gets_two_inside_and_takes_it_back)
     tmux_wait_for("P0 P1[^ ]+ +[0-9]+ +while \\(mx_load");
     press("0", "P0 +doorway +line [0-9]+ +flag\\[0\\] := 1, ENTERS");
     press("1 0", "flag\\[\\] = 1\\* 0 ");
-    press("1", "Mutual exclusion fails: P0 and P1 are both");
+    press("1", "Mutual exclusion fails: P0 and P1 are in the");
     tmux_wait_for("2 INSIDE");
     tmux_wait_for("4 P1 flag\\[1\\] := 1, ENTERS");
     press("u", "step 3 ");
@@ -107,7 +107,7 @@ TEST(the_code_follows_at_any_size_in_ascii)
 {
     tmux_start(80, 24, "LC_ALL=C NO_COLOR=1 mxsim step eisenberg-mcguire");
     tmux_wait_for("P0 P1> +[0-9]+ +mx_store\\(&s->state\\[me\\], WANTING");
-    press("0", "P0 +> +[0-9]+ +mx_value at = ");
+    press("0", "P0 +> +[0-9]+ +for .mx_value at = ");
     assert_false(text_matches(tmux_styled_screen(), "\\[(38;|3[0-7]m)"));
     tmux_resize(3, 2);
     tmux_wait_for_no("code");

@@ -64,11 +64,12 @@ TEST(a_wait_leaves_no_descriptor_or_thread_behind)
     }
 }
 
+/* But for mx_hook, which is the program's to define. */
 TEST(the_shared_library_exports_just_what_the_headers_declare)
 {
-    const char *declared =
-        shell_ok("grep -h '^MX_API' \"$MXSIM_ROOT\"/include/mxsim/*.h | grep -o 'mx_[a-z_]*(' | "
-                 "tr -d '(' | sort");
+    const char *declared = shell_ok("grep -h '^MX_API' \"$MXSIM_ROOT\"/include/mxsim/*.h | grep -v "
+                                    "mx_hook | grep -o 'mx_[a-z_]*(' | "
+                                    "tr -d '(' | sort");
 
     assert_contains(declared, "mx_pool_acquire\n");
     assert_string_equal(shell_ok("nm -D --defined-only \"$MXSIM_BUILD\"/libmxsim.so | "
