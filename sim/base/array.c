@@ -11,14 +11,22 @@ enum {
     HUGE_LEAST = 4 << 20 /* two huge pages */
 };
 
-void *array_resized(void *old, size_t count, size_t size)
+static char *on_huge_pages(char *array, size_t bytes)
 {
-    char *const array = memory_resized(old, count, size);
-
     /* On small pages, faults and TLB misses take much of the time to fill and search it. */
-    if (count * size >= HUGE_LEAST) {
+    if (bytes >= HUGE_LEAST) {
         const size_t before = (uintptr_t)array % (size_t)getpagesize();
         madvise(array - before, before + malloc_usable_size(array), MADV_HUGEPAGE);
     }
     return array;
+}
+
+void *array_resized(void *old, size_t count, size_t size)
+{
+    return on_huge_pages(memory_resized(old, count, size), count * size);
+}
+
+void *array_zeroed(size_t count, size_t size)
+{
+    return on_huge_pages(memory_zeroed(count, size), count * size);
 }

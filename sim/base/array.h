@@ -7,6 +7,8 @@
 /* Like memory_resized(), on huge pages where the system has them. */
 void *array_resized(void *old, size_t count, size_t size) __attribute__((returns_nonnull));
 
+void *array_zeroed(size_t count, size_t size) __attribute__((returns_nonnull));
+
 /* Not zeroed. */
 #define ARRAY_NEW(type, count) ((type *)array_resized(NULL, count, sizeof(type)))
 

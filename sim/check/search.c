@@ -5,11 +5,10 @@
 #include "base/progress.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
-    BATCH = 64, /* steps whose slots are fetched together, since most are cache misses */
-    FIRST_ROOM = 1 << 13,
+    BATCH = 64,           /* steps whose slots are fetched together, since most are cache misses */
+    FIRST_ROOM = 3 << 12, /* three quarters of a power of two, which is the slots' number */
     BATCHES_BETWEEN_CHECKS = 256,
     STATES_MOST = 1 << 29,
     LIVENESS_BYTES = 32, /* for each state, in cycles.c */
@@ -20,8 +19,8 @@ struct searcher {
     struct budget *budget;
     size_t words;
     bool with_edges;
-    uint64_t *slots;              /* a state's hash above 1 + its number; 0 if empty */
-    size_t state_room, edge_room; /* there are twice as many slots as there is room for states */
+    uint64_t *slots; /* a state's hash above 1 + its number; 0 if empty */
+    size_t slot_count, state_room, edge_room;
     uint32_t edge_count;
 
     struct step steps[BATCH + STEPS_MOST];
@@ -30,20 +29,20 @@ struct searcher {
     uint8_t marks[BATCH + STEPS_MOST];
 };
 
-static void make_slots(struct searcher *searcher, size_t old_room)
+static void make_slots(struct searcher *searcher, size_t count)
 {
     uint64_t *old = searcher->slots;
-    size_t mask = 2 * searcher->state_room - 1;
+    size_t mask = count - 1;
 
-    searcher->slots = ARRAY_NEW(uint64_t, mask + 1);
-    memset(searcher->slots, 0, (mask + 1) * sizeof *old);
-    for (size_t i = 0; i < 2 * old_room; i++) {
+    searcher->slots = array_zeroed(count, sizeof *old);
+    for (size_t i = 0; i < searcher->slot_count; i++) {
         size_t at = old[i] >> 32;
         while (old[i] && searcher->slots[at & mask])
             at++;
         if (old[i])
             searcher->slots[at & mask] = old[i];
     }
+    searcher->slot_count = count;
     free(old);
 }
 
@@ -69,12 +68,11 @@ static bool make_room(struct searcher *searcher)
     if (!budget_allows(searcher->budget, graph->bytes))
         return false;
     if (states != searcher->state_room) {
-        size_t old_room = searcher->state_room;
         searcher->state_room = states;
         GROW(graph->words, states * searcher->words);
         GROW(graph->parents, states);
         GROW(graph->first_edges, searcher->with_edges ? states : 1);
-        make_slots(searcher, old_room);
+        make_slots(searcher, states / 3 * 4);
     }
     searcher->edge_room = edges;
     GROW(graph->targets, edges);
@@ -88,7 +86,7 @@ static inline uint32_t find_or_add(struct searcher *searcher, const struct state
 {
     struct graph *graph = searcher->graph;
     size_t words = searcher->words;
-    size_t mask = 2 * searcher->state_room - 1;
+    size_t mask = searcher->slot_count - 1;
     size_t at = hash & mask;
 
     for (; searcher->slots[at]; at = (at + 1) & mask) {
@@ -136,7 +134,7 @@ static int expand(struct searcher *searcher, uint32_t *next)
         for (; count < end; count++) {
             const struct step *step = &searcher->steps[count];
             uint64_t hash = hash_words(step->to.words, searcher->words);
-            __builtin_prefetch(&searcher->slots[hash & (2 * searcher->state_room - 1)]);
+            __builtin_prefetch(&searcher->slots[hash & (searcher->slot_count - 1)]);
             searcher->hashes[count] = (uint32_t)hash;
             searcher->sources[count] = *next;
             searcher->marks[count] = (uint8_t)(step_actor(model, step) |
