@@ -45,7 +45,8 @@ struct buffered_store {
 
 struct model {
     struct setting setting;
-    int procs, words, cell_count;
+    int procs, cell_count;
+    int bits, words; /* of a state */
     struct cell *cells;
     struct field *cell_fields; /* hold the value less the cell's least */
     struct process processes[CHECK_PROCS_MOST];

@@ -19,6 +19,8 @@ struct searcher {
     struct budget *budget;
     size_t words;
     bool with_edges;
+    /* With no edges to number, a small state can be its own slot, plus 1: one cache miss less. */
+    bool bare;
     uint64_t *slots; /* a state's hash above 1 + its number; 0 if empty */
     size_t slot_count, state_room, edge_room;
     uint32_t edge_count;
@@ -36,7 +38,7 @@ static void make_slots(struct searcher *searcher, size_t count)
 
     searcher->slots = array_zeroed(count, sizeof *old);
     for (size_t i = 0; i < searcher->slot_count; i++) {
-        size_t at = old[i] >> 32;
+        size_t at = searcher->bare ? hash_words(&(uint64_t){old[i] - 1}, 1) : old[i] >> 32;
         while (old[i] && searcher->slots[at & mask])
             at++;
         if (old[i])
@@ -80,7 +82,7 @@ static bool make_room(struct searcher *searcher)
     return true;
 }
 
-/* A new state gets the number that `count` had. */
+/* A new state gets the number that `count` had. An old one's is NO_STATE if the slots are bare. */
 static inline uint32_t find_or_add(struct searcher *searcher, const struct state *state,
                                    uint64_t hash, uint32_t parent)
 {
@@ -89,6 +91,9 @@ static inline uint32_t find_or_add(struct searcher *searcher, const struct state
     size_t mask = searcher->slot_count - 1;
     size_t at = hash & mask;
 
+    for (; searcher->bare && searcher->slots[at]; at = (at + 1) & mask)
+        if (searcher->slots[at] == state->words[0] + 1)
+            return NO_STATE;
     for (; searcher->slots[at]; at = (at + 1) & mask) {
         uint32_t number = (uint32_t)searcher->slots[at] - 1;
         size_t same = 0;
@@ -99,7 +104,7 @@ static inline uint32_t find_or_add(struct searcher *searcher, const struct state
         if (same == words)
             return number;
     }
-    searcher->slots[at] = hash << 32 | (graph->count + 1);
+    searcher->slots[at] = searcher->bare ? state->words[0] + 1 : hash << 32 | (graph->count + 1);
     for (size_t i = 0; i < words; i++)
         graph->words[graph->count * words + i] = state->words[i];
     graph->parents[graph->count] = parent;
@@ -194,6 +199,7 @@ enum search_end search(struct graph *graph, struct model *model, bool with_edges
     searcher->budget = budget;
     searcher->words = (size_t)model->words;
     searcher->with_edges = with_edges;
+    searcher->bare = !with_edges && model->bits < 64;
     if (make_room(searcher)) {
         find_or_add(searcher, &model->first, hash_words(model->first.words, searcher->words),
                     NO_STATE);

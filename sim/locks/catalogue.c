@@ -48,7 +48,8 @@ bool catalogue_at(size_t index, struct known_lock *lock)
                                 built_in[index].hooked,
                                 embedded_text("src/locks/%s.c", built_in[index].file),
                                 NULL,
-                                mx_algorithm_at(index)->name};
+                                mx_algorithm_at(index)->name,
+                                true};
     return true;
 }
 

@@ -15,6 +15,7 @@ struct known_lock {
     const char *source;
     const char *refusal; /* why the checker cannot take it, or NULL */
     const char *typed;   /* what names it in a command: for a file, its path */
+    bool built_in;
 };
 
 /* The names that --wait takes, by enum mx_wait. */

@@ -185,6 +185,7 @@ bool user_lock_load(const char *path, struct known_lock *lock, struct error *err
                                 &loaded->hooked,
                                 loaded->source,
                                 *loaded->refusal.text ? loaded->refusal.text : NULL,
-                                path};
+                                path,
+                                false};
     return ok;
 }

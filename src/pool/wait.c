@@ -220,6 +220,7 @@ static enum mx_status await_door(struct mx_pool *pool, const struct mx_grant *gr
             wake += rest = rest_length(pool, grant->serial);
             if (!shadow_sentry(pool, &duty, grant->ticket, rest > MX_SECOND / 2))
                 continue;
+            wake += duty.shadowing ? 2 * rest : 0; /* its timer is then only a second string */
         }
 
         if (now >= until)
