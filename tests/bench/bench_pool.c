@@ -127,7 +127,7 @@ static double contended(enum contender kind, int processes)
     shared->released = wall_seconds();
     shared->handing = 0;
     lock_release(&shared->lock, &grant);
-    wait_until(shared->entries > 10 * processes); /* past each process's first page faults */
+    wait_until(shared->entries > 40 * processes); /* past each process's first page faults */
 
     const volatile double *handing = &shared->handing;
     double start = hold > 0 ? *handing : wall_seconds();
