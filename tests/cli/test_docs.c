@@ -13,7 +13,7 @@ static const char shim[] =
     "#!/usr/bin/env bash\n"
     "set -- \"${@/#gpu/$DOCS_POOL}\"\n"
     "case \" $* \" in\n"
-    "*' --merge '*) ;;\n"
+    "*' --merge '* | *' --trace '*) ;;\n"
     "' sweep '*) set -- \"$@\" --accesses 2000 ;;\n"
     "' bench '*) set -- \"$@\" --time 5ms ;;\n"
     "' step '*) set -- \"$@\" --help ;;\n" /* it needs a terminal, as its own tests give it */
@@ -35,6 +35,7 @@ static void run_line(const char *page, const char *line)
     if (!*line || is_tested_elsewhere(line))
         return;
 
+    print_message("%s\n", line); /* shown if it hangs */
     struct result result =
         shell("cd page; PATH=$PWD/build:$PATH; cc() { command cc $SANITIZE \"$@\"; }; %s", line);
     bool races =

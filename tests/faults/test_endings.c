@@ -104,13 +104,11 @@ TEST(two_runs_at_once_do_not_collide)
 
 TEST(a_full_disk_is_an_error)
 {
-    const char *const files[] = {"accesses.csv", "queues.csv", "summary.json.part"};
-
-    for (int i = 0; i < 3; i++) {
-        shell_ok("rm -rf full; mkdir full; ln -s /dev/full full/%s", files[i]);
-        assert_refused("mxsim --clock virtual --out full --force", 1, "No space left");
-    }
-    assert_refused("ulimit -f 64; mxsim --clock virtual --accesses 0 --out cut", 1, "incomplete");
+    /* A limit on the size of files, which each of the three in turn is the first to pass. */
+    assert_refused("ulimit -f 1; mxsim --clock virtual --accesses 1 --out one", 1, "summary.json");
+    assert_refused("ulimit -f 1; mxsim --clock virtual --agents 999 --out two", 1, "queues.csv");
+    assert_refused("ulimit -f 64; mxsim --clock virtual --accesses 0 --arrival exp:9 --out cut", 1,
+                   "accesses.csv");
     assert_false(file_exists("cut/summary.json"));
     assert_refused("mxsim --clock virtual >/dev/full", 1, "standard output");
 }
