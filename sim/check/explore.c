@@ -128,7 +128,7 @@ bool automaton_explore(struct exploration *found, const struct setting *setting,
     for (int section = 0; section < SECTIONS && sections[section]; section++)
         found->starts[section] = node_for(&explorer, coroutine_start(sections[section], me), 0, 0);
     for (uint32_t number = 0; ok && number < found->graph.node_count; number++) {
-        size_t words = explorer.stacks.starts[explorer.stacks.count];
+        size_t words = explorer.stacks.room / 2; /* about how many are in use */
         int line = found->graph.nodes[number].label.line;
 
         if (number == level_end) {

@@ -109,7 +109,7 @@ static void print_verdicts(const struct check *check, enum property last)
                                  [VERDICT_WITHIN_BOUNDS] = "holds within bounds",
                                  [VERDICT_FAILS] = "FAILS"};
 
-    for (enum property property = 0; property <= last; property++)
+    for (enum property property = 0; property <= last && property < PROPERTIES; property++)
         printf("  %-20s%s\n", property_names[property], words[check->verdicts[property]]);
     if (check->bypass >= 0)
         printf("  %-20s%s%s\n", "bypass",

@@ -169,7 +169,7 @@ static double cpu_seconds(int processes)
 
     for (int i = 0; i < processes; i++) {
         clockid_t clock;
-        struct timespec used;
+        struct timespec used = {0};
         bench_require(clock_getcpuclockid(children[i], &clock) == 0 &&
                           clock_gettime(clock, &used) == 0,
                       "a child's CPU time");

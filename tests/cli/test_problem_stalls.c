@@ -40,7 +40,7 @@ MX_LOCK(.name = "faulty");
 static struct setup counter_setup(void)
 {
     struct setup setup = {
-        .lock = {"faulty", &mx_user_lock, &mx_user_lock, "", NULL},
+        .lock = {.name = "faulty", .plain = &mx_user_lock, .hooked = &mx_user_lock, .source = ""},
         .config = {.procs = 2},
         .procs = 2,
         .rounds = 1,

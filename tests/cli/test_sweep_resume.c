@@ -17,7 +17,7 @@ static long lines_in(const char *folder)
 
 static const char *children_of(pid_t parent)
 {
-    return shell_ok("pgrep -d, -P %d | tr -d '\\n'", parent);
+    return shell("pgrep -d, -P %d | tr -d '\\n'", parent).out; /* there may be none yet */
 }
 
 static bool any_alive(const char *pids)
