@@ -125,6 +125,7 @@ bool automaton_explore(struct exploration *found, const struct setting *setting,
     bool ok = true;
 
     *found = (struct exploration){0};
+    ARRAY_RESERVE(explorer.idling, explorer.idling_room, (size_t)SECTIONS);
     for (int section = 0; section < SECTIONS && sections[section]; section++)
         found->starts[section] = node_for(&explorer, coroutine_start(sections[section], me), 0, 0);
     for (uint32_t number = 0; ok && number < found->graph.node_count; number++) {
