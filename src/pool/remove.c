@@ -50,3 +50,8 @@ enum mx_status mx_pool_remove(const char *name, bool force)
     mx_pool_close(pool);
     return status;
 }
+
+bool mx_pool_removed(const struct mx_pool *pool)
+{
+    return atomic_load(&pool->header->removed);
+}
